@@ -22,7 +22,7 @@ sources_in = $(sort $(shell find $(wildcard $(1)) /dev/null -name '*.c'))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 LIBRARY_SOURCES := $(call sources_in,src/base src/engine src/measure src/design src/format)
-DAEMON_SOURCES := $(call sources_in,src/host src/sim src/ctl c31-port/layer)
+DAEMON_SOURCES := $(call sources_in,src/host src/sim src/osc src/report src/ctl c31-port/layer)
 CLI_SOURCES := $(call sources_in,src/cli)
 
 PROGRAM := $(BUILD)/flatwave

@@ -1,6 +1,6 @@
 # Unit tests are cmocka programs; end-to-end tests drive the built program from pytest.
 
-UNIT_SOURCES := $(wildcard tests/unit/*/test_*.c)
+UNIT_SOURCES := $(sort $(shell find $(wildcard tests/unit) /dev/null -name 'test_*.c'))
 UNIT_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(UNIT_SOURCES))
 THREADED_PROGRAMS := $(filter %_threads,$(UNIT_PROGRAMS))
 UNIT_SUPPORT := $(BUILD)/libsupport.a

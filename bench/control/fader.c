@@ -8,8 +8,8 @@
 
 #include "base/clock.h"
 #include "base/numbers.h"
-#include "ctl/access.h"
-#include "ctl/osc/message.h"
+#include "osc/address.h"
+#include "osc/message.h"
 
 #include <jack/jack.h>
 #include <stdatomic.h>

@@ -2,7 +2,7 @@
 #include "require.h"
 
 #include "base/memory.h"
-#include "engine/convolver.h"
+#include "engine/convolver/convolver.h"
 #include "engine/realtime.h"
 
 typedef struct Convolvers {

@@ -4,8 +4,8 @@
 #include "trial.h"
 
 #include "base/memory.h"
-#include "engine/parallel_bank.h"
 #include "engine/realtime.h"
+#include "engine/stages/parallel_bank.h"
 
 #include <fftw3.h>
 #include <stdio.h>

@@ -5,7 +5,7 @@
 #include "trial.h"
 
 #include "base/numbers.h"
-#include "engine/kernels/kernels.h"
+#include "engine/convolver/kernels/kernels.h"
 
 #include <stdio.h>
 

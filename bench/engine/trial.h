@@ -3,7 +3,7 @@
 
 #include "base/audio.h"
 #include "contender.h"
-#include "engine/kernels/kernels.h"
+#include "engine/convolver/kernels/kernels.h"
 
 #include <time.h>
 

@@ -1,8 +1,8 @@
 /* What the level-dependent stages cost to run, and the kernel estimators on Thomas's case. */
 #include "engine/chain.h"
-#include "engine/level_bins.h"
-#include "engine/loudness.h"
-#include "engine/volterra.h"
+#include "engine/output/loudness.h"
+#include "engine/profile/level_bins.h"
+#include "engine/profile/volterra.h"
 #include "support/known_volterra.h"
 #include "support/tones.h"
 

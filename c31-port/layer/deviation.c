@@ -1,6 +1,6 @@
 #include "deviation.h"
 
-#include "design/grid.h"
+#include "design/analysis/grid.h"
 
 static const double lowest_hz = 20;
 static const double highest_share_of_rate = 0.46;

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "deviation.h"
-#include "engine/convert.h"
-#include "engine/response.h"
+#include "engine/profile/convert.h"
+#include "engine/profile/response.h"
 #include "fit.h"
 #include "kernels.h"
 #include "level_model.h"

@@ -1,7 +1,7 @@
 /* `flatwave export --format c31`: a profile as tables for the TMS320C31 firmware. */
 #pragma once
 
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 #include <stdio.h>
 

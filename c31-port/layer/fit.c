@@ -6,7 +6,7 @@
 
 #include "base/log.h"
 #include "deviation.h"
-#include "engine/response.h"
+#include "engine/profile/response.h"
 #include "kernels.h"
 #include "level_thinning.h"
 #include "refit.h"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/memory.h"
-#include "engine/bell_cascade.h"
-#include "engine/bin_meter.h"
+#include "engine/stages/bell_cascade.h"
+#include "engine/stages/bin_meter.h"
 
 typedef struct FwC31LevelModel {
     const FwLevelBins *table;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "engine/level_bins.h"
+#include "engine/profile/level_bins.h"
 
 /** The fewest bins, up to `most_bins`, that come close enough; failing that, the closest. */
 const FwLevelBins *fw_c31_thin_level_bins(FwScratch *scratch, const FwLevelBins *table,

@@ -1,8 +1,8 @@
 #include "path.h"
 
-#include "engine/fir.h"
-#include "engine/level_bins.h"
-#include "engine/volterra.h"
+#include "engine/profile/fir.h"
+#include "engine/profile/level_bins.h"
+#include "engine/profile/volterra.h"
 
 static const float no_tap = 0;
 

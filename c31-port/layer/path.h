@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 /**
  * It owns nothing. A FIR filter has two taps or more, and a bank has sections and a FIR part. There
@@ -20,7 +20,7 @@ FwC31Path fw_c31_path_of(FwScratch *scratch, const FwProfile *profile);
 /** Without stages, and with room for `most`. */
 FwC31Path fw_c31_path_new(FwScratch *scratch, double rate_hz, size_t most);
 
-/** A view for the functions of engine/response.h, not to be freed. */
+/** A view for the functions of engine/profile/response.h, not to be freed. */
 const FwProfile *fw_c31_path_profile(FwScratch *scratch, FwC31Path path);
 
 /** The first stage of level bins, or NULL. */

@@ -3,7 +3,7 @@
 #include "base/audio.h"
 #include "base/fft.h"
 #include "base/linear_algebra.h"
-#include "design/goal.h"
+#include "design/linear/goal.h"
 #include "deviation.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "engine/stage.h"
+#include "engine/profile/stage.h"
 
 /** The stretch of up to `taps` that has most of the energy, faded where it is cut. */
 FwStage fw_c31_cut(FwScratch *scratch, FwFir response, size_t taps, size_t *skipped_frames);

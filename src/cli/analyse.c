@@ -5,10 +5,10 @@
 #include "base/numbers.h"
 #include "cli/arguments.h"
 #include "cli/measurement_summary.h"
-#include "format/audio_file.h"
-#include "format/measurement_file.h"
-#include "format/stimulus_file.h"
-#include "measure/timing.h"
+#include "format/audio/audio_file.h"
+#include "format/measurement/measurement_file.h"
+#include "format/measurement/stimulus_file.h"
+#include "measure/sync/timing.h"
 
 typedef struct Request {
     char stimulus[FW_TEXT_SIZE];

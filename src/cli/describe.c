@@ -1,8 +1,8 @@
 /* flatwave describe */
 #include "cli/arguments.h"
+#include "ctl/api/reference.h"
+#include "ctl/api/tablet_layout.h"
 #include "ctl/config_file.h"
-#include "ctl/reference.h"
-#include "ctl/tablet_layout.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* flatwave design: turns measurements into a profile. */
 #include "cli/design_curves.h"
 #include "cli/loudspeakers.h"
-#include "design/assessment.h"
+#include "design/analysis/assessment.h"
 #include "design/notes.h"
-#include "engine/response.h"
+#include "engine/profile/response.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "cli/design_curves.h"
 
-#include "format/curve_file.h"
+#include "format/measurement/curve_file.h"
 
 #include <string.h>
 #include <unistd.h>

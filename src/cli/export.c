@@ -3,8 +3,8 @@
 #include "base/same_file.h"
 #include "cli/arguments.h"
 #include "ctl/config.h"
-#include "engine/convert.h"
-#include "engine/response.h"
+#include "engine/profile/convert.h"
+#include "engine/profile/response.h"
 #include "format/export/exporter.h"
 
 #include "../../c31-port/layer/export.h"

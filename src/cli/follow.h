@@ -1,7 +1,7 @@
 /* Following a daemon's job from a terminal. */
 #pragma once
 
-#include "ctl/osc/client.h"
+#include "osc/client.h"
 
 /** Shows progress, warnings and refused takes on standard error. False for any other message. */
 bool fw_follow_show(const FwMessage *message);

@@ -1,7 +1,7 @@
-#include "format/import.h"
+#include "format/import/import.h"
 #include "base/log.h"
 #include "cli/arguments.h"
-#include "engine/response.h"
+#include "engine/profile/response.h"
 
 /** Less than this above 0 dB is rounding in the file's own preamp. */
 #define NOTABLE_GAIN_DB 0.1

@@ -1,9 +1,9 @@
 #include "cli/arguments.h"
 #include "cli/inspect/show.h"
-#include "format/import.h"
-#include "format/measurement_file.h"
-#include "format/profile_file.h"
-#include "format/stimulus_file.h"
+#include "format/import/import.h"
+#include "format/measurement/measurement_file.h"
+#include "format/measurement/stimulus_file.h"
+#include "format/profile/profile_file.h"
 #include "format/text/curve_text.h"
 #include "format/text/header_facts.h"
 

@@ -1,6 +1,6 @@
 /* flatwave job: the process in which the daemon measures and designs. */
 #include "cli/command.h"
-#include "ctl/worker/worker.h"
+#include "ctl/job/child/child.h"
 
 static int run(int count, char **words)
 {

@@ -1,7 +1,7 @@
 #include "cli/measurement_summary.h"
 
 #include "base/numbers.h"
-#include "measure/smoothing.h"
+#include "measure/spectrum/smoothing.h"
 
 #include <stdio.h>
 

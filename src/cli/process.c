@@ -3,9 +3,9 @@
 #include "base/same_file.h"
 #include "cli/arguments.h"
 #include "engine/chain.h"
-#include "engine/convert.h"
+#include "engine/profile/convert.h"
 #include "engine/samples.h"
-#include "format/audio_file.h"
+#include "format/audio/audio_file.h"
 
 enum {
     /** Files are read and written in pieces of about this many samples. */

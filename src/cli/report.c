@@ -1,7 +1,7 @@
 /* flatwave report: plots a profile, and what it does to measurements, in one HTML file. */
+#include "report/report.h"
 #include "cli/design_curves.h"
 #include "cli/loudspeakers.h"
-#include "ctl/reporting.h"
 
 #include <string.h>
 

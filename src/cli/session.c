@@ -3,7 +3,7 @@
 #include "base/numbers.h"
 #include "cli/arguments.h"
 #include "cli/follow.h"
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 
 #include <jansson.h>
 #include <limits.h>

@@ -1,7 +1,7 @@
 /* flatwave stimulus: writes a test signal to play through another program. */
 #include "base/numbers.h"
 #include "cli/arguments.h"
-#include "format/stimulus_file.h"
+#include "format/measurement/stimulus_file.h"
 #include "measure/technique.h"
 
 #include <stdio.h>

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "ctl/api/feedback.h"
 #include "ctl/daemon.h"
-#include "ctl/feedback.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* An errand for the daemon: it can fail, and can have things to say, which the loop passes on. */
 #pragma once
 
-#include "ctl/errand.h"
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
+#include "ctl/task.h"
 
 typedef struct FwChore FwChore;
 

@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "ctl/config_file.h"
 #include "ctl/web/pairing.h"
-#include "format/curve_file.h"
+#include "format/measurement/curve_file.h"
 
 #include <stdlib.h>
 #include <string.h>

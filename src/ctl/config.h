@@ -1,11 +1,11 @@
 /* The configuration: defaults, then an INI file, then the command line. */
 #pragma once
 
-#include "ctl/access.h"
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 #include "engine/engine.h"
-#include "engine/layout.h"
+#include "engine/profile/layout.h"
 #include "host/host.h"
+#include "osc/address.h"
 
 enum {
     FW_DEFAULT_PORT = 7770

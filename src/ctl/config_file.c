@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "format/text_decode.h"
+#include "format/text/decode.h"
 
 #include <ctype.h>
 #include <ini.h>

@@ -2,13 +2,13 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "ctl/calibration.h"
-#include "ctl/controls.h"
-#include "ctl/feedback.h"
-#include "ctl/positions.h"
-#include "ctl/profiles.h"
+#include "ctl/api/feedback.h"
+#include "ctl/commands/calibration.h"
+#include "ctl/commands/controls.h"
+#include "ctl/commands/positions.h"
+#include "ctl/commands/profiles.h"
 #include "ctl/reload.h"
-#include "ctl/service.h"
+#include "ctl/systemd.h"
 
 #include <signal.h>
 #include <stdlib.h>

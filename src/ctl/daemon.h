@@ -8,14 +8,14 @@
  */
 #pragma once
 
-#include "ctl/audio/player.h"
-#include "ctl/audio/selector.h"
+#include "ctl/audio/active_profile.h"
+#include "ctl/audio/stream.h"
 #include "ctl/config.h"
-#include "ctl/errand.h"
 #include "ctl/job/job.h"
 #include "ctl/job/plotter.h"
 #include "ctl/net/network.h"
-#include "ctl/state/keeper.h"
+#include "ctl/state/autosave.h"
+#include "ctl/task.h"
 
 struct FwDaemon {
     const FwConfigSource *source;

@@ -1,11 +1,11 @@
 #include "ctl/reload.h"
 
 #include "base/log.h"
-#include "ctl/calibration.h"
-#include "ctl/controls.h"
+#include "ctl/api/feedback.h"
+#include "ctl/commands/calibration.h"
+#include "ctl/commands/controls.h"
+#include "ctl/commands/profiles.h"
 #include "ctl/daemon.h"
-#include "ctl/feedback.h"
-#include "ctl/profiles.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Taking up a changed configuration while the daemon runs. */
 #pragma once
 
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
 
 /** A faulty file changes nothing, and nor does one that only a restart can follow. */
 void fw_reload(FwDaemon *daemon);

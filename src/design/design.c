@@ -2,9 +2,9 @@
 #include "design/design.h"
 
 #include "base/log.h"
-#include "design/matching.h"
 #include "design/notes.h"
-#include "engine/convert.h"
+#include "design/system/matching.h"
+#include "engine/profile/convert.h"
 
 typedef struct Work {
     const FwDesignRequest *request;

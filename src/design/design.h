@@ -2,7 +2,7 @@
 #pragma once
 
 #include "design/options.h"
-#include "engine/layout.h"
+#include "engine/profile/layout.h"
 #include "measure/measurement.h"
 
 /**

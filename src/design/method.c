@@ -1,7 +1,7 @@
 #include "design/method.h"
 
-#include "design/level_headroom.h"
 #include "design/methods/level_methods.h"
+#include "design/nonlinear/level_headroom.h"
 
 static bool design_linear(FwChannel *channel, FwError *error)
 {

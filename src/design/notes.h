@@ -9,7 +9,7 @@
 
 #include "base/memory.h"
 #include "design/options.h"
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 bool fw_notes_write_options(FwProfile *profile, const FwDesignOptions *options, FwError *error);
 

@@ -4,8 +4,8 @@
  */
 #include "engine/chain.h"
 
+#include "engine/profile/response.h"
 #include "engine/realtime.h"
-#include "engine/response.h"
 #include "engine/samples.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "engine/delay_line.h"
 
+#include "engine/profile/stage_type.h"
 #include "engine/realtime.h"
-#include "engine/stage_type.h"
 
 #include <stdlib.h>
 #include <string.h>

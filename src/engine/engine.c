@@ -2,9 +2,9 @@
 
 #include "base/log.h"
 #include "base/setting_check.h"
-#include "engine/convert.h"
+#include "engine/profile/convert.h"
+#include "engine/profile/response.h"
 #include "engine/realtime.h"
-#include "engine/response.h"
 #include "engine/samples.h"
 
 #include <stdlib.h>

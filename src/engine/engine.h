@@ -10,8 +10,8 @@
 #pragma once
 
 #include "base/setting.h"
-#include "engine/loudness.h"
-#include "engine/profile.h"
+#include "engine/output/loudness.h"
+#include "engine/profile/profile.h"
 
 #include <flatwave/engine.h>
 

@@ -1,7 +1,7 @@
 #include "engine/program.h"
 
+#include "engine/profile/response.h"
 #include "engine/realtime.h"
-#include "engine/response.h"
 
 #include <stdlib.h>
 

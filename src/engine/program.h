@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/chain.h"
-#include "engine/history.h"
+#include "engine/input_history.h"
 #include "engine/ramp.h"
 
 enum {

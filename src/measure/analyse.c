@@ -2,13 +2,13 @@
 
 #include "base/log.h"
 #include "base/numbers.h"
-#include "measure/alignment.h"
-#include "measure/line_up.h"
-#include "measure/refusal.h"
-#include "measure/snr.h"
-#include "measure/timing.h"
-#include "measure/verdict.h"
-#include "measure/waveform.h"
+#include "measure/checks/refusal.h"
+#include "measure/checks/response_checks.h"
+#include "measure/checks/sample_checks.h"
+#include "measure/checks/snr.h"
+#include "measure/kinds/line_up.h"
+#include "measure/sync/alignment.h"
+#include "measure/sync/timing.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 /* From a stimulus and its recording to a measurement, or to the reason why not. */
 #pragma once
 
+#include "measure/kinds/volterra_estimate.h"
 #include "measure/stimulus.h"
-#include "measure/volterra_estimate.h"
 
 typedef struct FwAnalysisOptions {
     /* What the caller knows of the path. These have no row in the table. */

@@ -1,7 +1,7 @@
 /* Measurements from what other programs give: an impulse response, or levels by frequency. */
 #include "base/numbers.h"
+#include "measure/checks/snr.h"
 #include "measure/measurement.h"
-#include "measure/snr.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "base/resample.h"
 #include "base/setting.h"
 #include "base/statistics.h"
-#include "measure/snr.h"
+#include "measure/checks/snr.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include "base/audio.h"
 #include "base/curve.h"
 #include "base/error.h"
-#include "measure/volterra_kernels.h"
+#include "measure/kinds/volterra_kernels.h"
 
 #include <flatwave/measure.h>
 

@@ -2,7 +2,7 @@
 #include "measure/technique.h"
 
 #include "base/numbers.h"
-#include "measure/volterra_bursts.h"
+#include "measure/kinds/volterra_bursts.h"
 
 static const struct {
     const FwTechnique *technique;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "measure/sequel.h"
-#include "measure/smoothing.h"
+#include "measure/spectrum/smoothing.h"
 
 typedef struct FwRowShape {
     double frames; /**< Not yet known to fit in memory. */

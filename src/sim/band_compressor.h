@@ -1,7 +1,7 @@
 /* A loudspeaker built unlike the lumped one: a few bands, each turned down by its own power. */
 #pragma once
 
-#include "engine/biquad.h"
+#include "engine/profile/biquad.h"
 
 enum {
     FW_COMPRESSOR_BANDS = 4

@@ -6,7 +6,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "engine/biquad.h"
+#include "engine/profile/biquad.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #include "base/fft.h"
 #include "base/numbers.h"
 #include "base/resample.h"
-#include "engine/biquad.h"
+#include "engine/profile/biquad.h"
 #include "sim/built_in_room.h"
 
 #include <stdlib.h>

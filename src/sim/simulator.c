@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/ring.h"
-#include "engine/convolver.h"
+#include "engine/convolver/convolver.h"
 #include "engine/realtime.h"
 #include "sim/microphone.h"
 

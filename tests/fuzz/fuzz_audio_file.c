@@ -1,7 +1,7 @@
 /* An audio file is refused, or is finite and within the limits. */
 #include "support/fuzz.h"
 
-#include "format/audio_file.h"
+#include "format/audio/audio_file.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A curve is refused, or is finite with frequencies that rise strictly. */
 #include "support/fuzz.h"
 
-#include "format/curve_file.h"
+#include "format/measurement/curve_file.h"
 
 void fuzz(const FwBytes *input)
 {

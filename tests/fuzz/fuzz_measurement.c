@@ -1,7 +1,7 @@
 /* The input is a measurement's metadata. It is refused, or gives one that design can use. */
 #include "support/fuzz.h"
 
-#include "format/measurement_file.h"
+#include "format/measurement/measurement_file.h"
 
 void fuzz(const FwBytes *input)
 {

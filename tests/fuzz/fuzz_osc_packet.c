@@ -1,9 +1,9 @@
 /* A packet is refused, or each of its messages can be matched, stored and encoded again. */
 #include "support/fuzz.h"
 
-#include "ctl/osc/pattern.h"
-#include "ctl/panel.h"
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
+#include "ctl/api/values.h"
+#include "osc/pattern.h"
 
 #include <stdlib.h>
 #include <string.h>

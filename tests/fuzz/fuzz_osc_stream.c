@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "ctl/osc/framing.h"
+#include "osc/framing.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* A profile is refused, or can be saved and read back unchanged. */
 #include "support/fuzz.h"
 
-#include "format/profile_file.h"
+#include "format/profile/profile_file.h"
 
 void fuzz(const FwBytes *input)
 {

@@ -1,7 +1,7 @@
 /* Raw samples, in every format, are refused or are finite. */
 #include "support/fuzz.h"
 
-#include "format/samples.h"
+#include "format/audio/taps_file.h"
 
 void fuzz(const FwBytes *input)
 {

@@ -1,8 +1,8 @@
 /* Any bytes decode to UTF-8 that decodes to itself, and are told to be of some kind or refused. */
 #include "support/fuzz.h"
 
-#include "format/source.h"
-#include "format/text_decode.h"
+#include "format/detect.h"
+#include "format/text/decode.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
  */
 #include "support/fuzz.h"
 
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 #include "ctl/web/listening.h"
 #include "ctl/web/origin.h"
 #include "ctl/web/pairing.h"

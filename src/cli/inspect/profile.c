@@ -1,8 +1,8 @@
 #include "cli/inspect/show.h"
 
-#include "engine/level_bins.h"
-#include "engine/response.h"
-#include "engine/stage_type.h"
+#include "engine/profile/level_bins.h"
+#include "engine/profile/response.h"
+#include "engine/profile/stage_type.h"
 
 static void show_mix(const FwProfile *profile, const FwOutput *output)
 {

@@ -1,9 +1,9 @@
 /* What `flatwave inspect` prints for each kind of content, as "name: value" lines. */
 #pragma once
 
-#include "engine/profile.h"
-#include "format/curve_file.h"
-#include "format/samples.h"
+#include "engine/profile/profile.h"
+#include "format/audio/taps_file.h"
+#include "format/measurement/curve_file.h"
 #include "measure/measurement.h"
 
 /** Control characters in either part, which may come from the file, are replaced. */

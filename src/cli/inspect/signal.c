@@ -1,8 +1,8 @@
 #include "cli/inspect/show.h"
 
 #include "cli/measurement_summary.h"
-#include "engine/response.h"
-#include "format/import.h"
+#include "engine/profile/response.h"
+#include "format/import/import.h"
 
 static void show_shape(const FwAudio *audio)
 {

@@ -1,7 +1,7 @@
 #include "cli/sim/rig.h"
 
 #include "base/numbers.h"
-#include "format/audio_file.h"
+#include "format/audio/audio_file.h"
 
 enum {
     BLOCK_FRAMES = 4096

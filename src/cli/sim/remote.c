@@ -1,7 +1,7 @@
 #include "cli/sim/remote.h"
 
 #include "cli/sim/room_folder.h"
-#include "ctl/osc/message.h"
+#include "osc/message.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "format/audio_file.h"
+#include "format/audio/audio_file.h"
 
 #include <dirent.h>
 #include <stdlib.h>

@@ -2,12 +2,12 @@
 
 #include "base/log.h"
 #include "base/utf8.h"
-#include "ctl/actions.h"
+#include "ctl/api/feedback.h"
+#include "ctl/commands/actions.h"
+#include "ctl/commands/positions.h"
+#include "ctl/commands/profiles.h"
 #include "ctl/daemon.h"
-#include "ctl/feedback.h"
 #include "ctl/job/services.h"
-#include "ctl/positions.h"
-#include "ctl/profiles.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The one running job, as the daemon sees it. The work itself is in ctl/worker/. */
 #pragma once
 
-#include "ctl/audio/tape.h"
+#include "ctl/audio/capture_buffer.h"
 #include "ctl/job/process.h"
 #include "engine/engine.h"
 

@@ -1,9 +1,9 @@
 #include "ctl/job/plotter.h"
 
 #include "base/log.h"
-#include "ctl/actions.h"
+#include "ctl/api/feedback.h"
+#include "ctl/commands/actions.h"
 #include "ctl/daemon.h"
-#include "ctl/feedback.h"
 
 #include <string.h>
 

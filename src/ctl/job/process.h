@@ -1,9 +1,9 @@
 /* A job's process: this same program, run as `flatwave job`. Errands start it and reap it. */
 #pragma once
 
-#include "ctl/job/link.h"
-#include "ctl/job/order.h"
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
+#include "ctl/job/ipc.h"
+#include "ctl/job/request.h"
 
 #include <sys/types.h>
 

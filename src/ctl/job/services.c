@@ -1,8 +1,8 @@
 #include "ctl/job/services.h"
 
-#include "ctl/controls.h"
+#include "ctl/commands/controls.h"
+#include "ctl/commands/profiles.h"
 #include "ctl/daemon.h"
-#include "ctl/profiles.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -1,9 +1,9 @@
 #include "ctl/net/network.h"
 
 #include "base/log.h"
+#include "ctl/api/dispatch.h"
 #include "ctl/daemon.h"
-#include "ctl/dispatch.h"
-#include "ctl/net/socket.h"
+#include "osc/socket.h"
 
 #include <stdlib.h>
 #include <unistd.h>

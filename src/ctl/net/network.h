@@ -1,7 +1,7 @@
 /* Every way in to the daemon, opened and closed together. */
 #pragma once
 
-#include "ctl/discovery.h"
+#include "ctl/net/discovery.h"
 #include "ctl/net/stream.h"
 #include "ctl/net/udp.h"
 #include "ctl/state/folder.h"

@@ -1,8 +1,8 @@
 #include "ctl/net/stream.h"
 
 #include "base/memory.h"
-#include "ctl/net/socket.h"
-#include "ctl/osc/framing.h"
+#include "osc/framing.h"
+#include "osc/socket.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* OSC over TCP and Unix sockets. Each connection is a peer, answered in its own framing. */
 #pragma once
 
-#include "ctl/gateway.h"
+#include "ctl/api/gateway.h"
 
 enum {
     FW_STREAM_MAX_CLIENTS = 16,

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "ctl/net/socket.h"
+#include "osc/socket.h"
 
 #include <errno.h>
 #include <stdlib.h>

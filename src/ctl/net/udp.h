@@ -1,7 +1,7 @@
 /* OSC over UDP. Each source address is a peer, until it has been silent for too long. */
 #pragma once
 
-#include "ctl/gateway.h"
+#include "ctl/api/gateway.h"
 
 enum {
     FW_UDP_MAX_PEERS = 64,

@@ -1,6 +1,6 @@
 #include "ctl/state/curves.h"
 
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 #include "ctl/state/folder.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* The stored values: settings.json, and an equal copy that stands in if it is damaged. */
 #pragma once
 
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
 
 enum {
     FW_SETTINGS_VERSION = 1

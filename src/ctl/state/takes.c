@@ -1,6 +1,6 @@
 #include "ctl/state/takes.h"
 
-#include "ctl/panel.h"
+#include "ctl/api/values.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

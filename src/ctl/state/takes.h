@@ -1,9 +1,9 @@
 /* The stored takes: measurements/channel-C/position-P.wav. Channels and positions count from 1. */
 #pragma once
 
-#include "ctl/osc/message.h"
 #include "ctl/state/folder.h"
 #include "measure/measurement.h"
+#include "osc/message.h"
 
 #include <stdint.h>
 

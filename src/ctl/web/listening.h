@@ -1,7 +1,7 @@
 /* The addresses that one OSCQuery client has chosen with LISTEN and IGNORE. */
 #pragma once
 
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
 
 /** Set `parameters`, and zero the rest. */
 typedef struct FwListening {

@@ -1,7 +1,7 @@
 /* The parameter table as OSCQuery describes it (github.com/Vidvox/OSCQueryProposal). */
 #pragma once
 
-#include "ctl/parameter.h"
+#include "ctl/api/parameter.h"
 
 #include <jansson.h>
 

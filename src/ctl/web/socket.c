@@ -2,8 +2,8 @@
 #include "ctl/web/socket.h"
 
 #include "base/numbers.h"
-#include "ctl/net/socket.h"
 #include "ctl/web/listening.h"
+#include "osc/socket.h"
 
 #include <errno.h>
 #include <stdlib.h>

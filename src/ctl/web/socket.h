@@ -1,7 +1,7 @@
 /* WebSockets. A binary message is an OSC packet; a text message is an OSCQuery command. */
 #pragma once
 
-#include "ctl/gateway.h"
+#include "ctl/api/gateway.h"
 
 #include <microhttpd.h>
 

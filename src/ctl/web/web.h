@@ -1,7 +1,7 @@
 /* The HTTP port: the page, OSCQuery, and OSC over WebSockets. It runs in the daemon's loop. */
 #pragma once
 
-#include "ctl/gateway.h"
+#include "ctl/api/gateway.h"
 
 typedef struct FwWeb FwWeb;
 

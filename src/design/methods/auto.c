@@ -3,8 +3,8 @@
  * excess phase, a short all-pass comes first. It is cut off so close to its peak that it has no
  * pre-echo, and the minimum-phase part repairs the gain that the cut costs.
  */
-#include "design/excess_phase.h"
-#include "design/fir.h"
+#include "design/linear/excess_phase.h"
+#include "design/linear/fir.h"
 #include "design/methods/methods.h"
 
 /** Sound this little ahead of a peak is masked by it. */

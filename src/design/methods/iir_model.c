@@ -6,10 +6,10 @@
  * only their phase, until the rest fit.
  */
 #include "base/fft.h"
-#include "design/excess_phase.h"
-#include "design/fir.h"
+#include "design/linear/excess_phase.h"
+#include "design/linear/fir.h"
+#include "design/linear/pole_zero.h"
 #include "design/methods/methods.h"
-#include "design/pole_zero.h"
 
 static const double usual_lead_seconds = 0.01;
 static const double most_ripple_db = 0.05;

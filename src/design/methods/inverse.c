@@ -2,8 +2,8 @@
  * Frequency inversion, whole or minimum-phase (Petef and Landerman, 4). Their plain division is
  * guarded twice: by frequency in the plant, whose inverse is bounded, and here by a noise floor.
  */
+#include "design/linear/plant.h"
 #include "design/methods/methods.h"
-#include "design/plant.h"
 
 bool fw_realise_inverse(const FwGoal *goal, FwProfile *filter, FwError *error)
 {

@@ -7,8 +7,8 @@
  */
 #include "base/fft.h"
 #include "base/linear_algebra.h"
+#include "design/linear/plant.h"
 #include "design/methods/methods.h"
-#include "design/plant.h"
 
 #include <string.h>
 

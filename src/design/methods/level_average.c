@@ -1,8 +1,8 @@
 /* Thomas's linear equaliser (5.2). */
-#include "design/compression.h"
-#include "design/ladder_linear.h"
 #include "design/methods/level_methods.h"
-#include "design/nonlinear_stages.h"
+#include "design/nonlinear/compression.h"
+#include "design/nonlinear/ladder_linear.h"
+#include "design/nonlinear/nonlinear_stages.h"
 
 /* Behind level bins the loudspeaker would not have the mean response that this corrects. */
 bool fw_design_level_average(FwChannel *channel, FwError *error)

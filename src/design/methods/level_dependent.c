@@ -4,15 +4,15 @@
  */
 #include "base/fft.h"
 #include "base/log.h"
-#include "design/compression.h"
-#include "design/ladder_linear.h"
-#include "design/level_headroom.h"
+#include "design/analysis/survey.h"
 #include "design/methods/level_methods.h"
-#include "design/nonlinear_stages.h"
-#include "design/survey.h"
-#include "engine/level_bins.h"
-#include "engine/response.h"
-#include "measure/smoothing.h"
+#include "design/nonlinear/compression.h"
+#include "design/nonlinear/ladder_linear.h"
+#include "design/nonlinear/level_headroom.h"
+#include "design/nonlinear/nonlinear_stages.h"
+#include "engine/profile/level_bins.h"
+#include "engine/profile/response.h"
+#include "measure/spectrum/smoothing.h"
 
 #define LOWEST_HZ 16.0
 #define HIGHEST_SHARE_OF_RATE 0.45

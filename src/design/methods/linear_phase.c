@@ -1,5 +1,5 @@
 /* A symmetric FIR filter, which leaves the phase as it is (Merkel and Windtner, 3.3). */
-#include "design/fir.h"
+#include "design/linear/fir.h"
 #include "design/methods/methods.h"
 
 bool fw_realise_linear_phase(const FwGoal *goal, FwProfile *filter, FwError *error)

@@ -1,13 +1,14 @@
 /*
  * The adaptive filter of Petef and Landerman (6), run offline. Noise passes through the plant and
  * then the filter, which learns to give the noise back after a delay. Linear systems commute, so a
- * copy of it then serves in front of the loudspeaker. design/adapter.h is the live form.
+ * copy of it then serves in front of the loudspeaker. design/adaptive/adaptive_eq.h is the live
+ * form.
  */
 #include "base/fft.h"
 #include "base/random.h"
-#include "design/block_lms.h"
+#include "design/linear/block_lms.h"
+#include "design/linear/plant.h"
 #include "design/methods/methods.h"
-#include "design/plant.h"
 
 enum {
     LEAST_BLOCKS = 80,

@@ -1,7 +1,7 @@
 /* The linear methods. Each appends stages with the goal's gain to a filter of one channel. */
 #pragma once
 
-#include "design/goal.h"
+#include "design/linear/goal.h"
 
 typedef bool FwRealiser(const FwGoal *goal, FwProfile *filter, FwError *error);
 

@@ -1,5 +1,5 @@
 /* An FIR filter with the least delay that its gain allows (Merkel and Windtner, 3.2). */
-#include "design/fir.h"
+#include "design/linear/fir.h"
 #include "design/methods/methods.h"
 
 bool fw_realise_minimum_phase(const FwGoal *goal, FwProfile *filter, FwError *error)

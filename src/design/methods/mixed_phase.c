@@ -2,7 +2,7 @@
  * Linear phase in the treble, where a short filter is enough, and minimum phase for what that
  * leaves in the bass (Merkel and Windtner, 3.4).
  */
-#include "design/fir.h"
+#include "design/linear/fir.h"
 #include "design/methods/methods.h"
 
 /** The paper's 128 frames at 44.1 kHz, which are linear in phase from about 2 kHz. */

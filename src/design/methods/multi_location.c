@@ -3,9 +3,9 @@
  * the positions, each reduced to its reliable region. Those are the survey's average and the
  * plant's phase, so what is left is to invert them and to report the paper's own figure of merit.
  */
-#include "design/duration.h"
+#include "design/analysis/decay_time.h"
+#include "design/linear/plant.h"
 #include "design/methods/methods.h"
-#include "design/plant.h"
 
 #include <stdio.h>
 #include <string.h>

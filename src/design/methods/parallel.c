@@ -6,8 +6,8 @@
  * equalised response less target, with every octave and every level given the same weight.
  */
 #include "base/linear_algebra.h"
+#include "design/analysis/resolution.h"
 #include "design/methods/methods.h"
-#include "design/resolution.h"
 
 static const FwRange usual_poles_per_octave = {6, 16};
 /**

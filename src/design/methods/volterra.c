@@ -3,13 +3,13 @@
  * second-order distortion if Q(f1, f2) = H2(f1, f2) / H1(f1 + f2). The room and the microphone act
  * on both at f1 + f2 and cancel, which leaves Q smooth enough for a few hundred weights.
  */
-#include "engine/volterra.h"
+#include "engine/profile/volterra.h"
 #include "base/fft.h"
 #include "base/linear_algebra.h"
 #include "base/log.h"
 #include "design/methods/level_methods.h"
-#include "design/nonlinear_stages.h"
-#include "design/tone_pairs.h"
+#include "design/nonlinear/nonlinear_stages.h"
+#include "design/nonlinear/tone_pairs.h"
 
 /* The low-pass lies this far above the band, and the signal waits this many of its periods. */
 #define CORNER_OVER_BAND 1.4

@@ -1,6 +1,6 @@
 /* The parallel-bank stage. */
-#include "engine/fir.h"
-#include "engine/rate/recursive.h"
+#include "engine/profile/fir.h"
+#include "engine/profile/rate/recursive.h"
 
 static FwBiquad as_biquad(const FwSection *section)
 {

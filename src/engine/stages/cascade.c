@@ -1,5 +1,5 @@
 /* The two stages that are biquads in series: one given as coefficients, and one as bands. */
-#include "engine/rate/recursive.h"
+#include "engine/profile/rate/recursive.h"
 #include "engine/realtime.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The delay stage: a whole number of frames. */
 #include "engine/delay_line.h"
-#include "engine/stage_type.h"
+#include "engine/profile/stage_type.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* The FIR stage. Filters on the same signal share one convolver, and so its input's transforms. */
-#include "engine/fir.h"
+#include "engine/profile/fir.h"
 #include "base/audio.h"
-#include "engine/rate/taps.h"
+#include "engine/profile/rate/taps.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* The gain stage. */
+#include "engine/profile/stage_type.h"
 #include "engine/samples.h"
-#include "engine/stage_type.h"
 
 #include <stdlib.h>
 

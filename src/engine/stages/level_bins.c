@@ -2,10 +2,10 @@
  * Runs level tables. Meters beside the signal path read each bin's level, followers smooth it, and
  * the table's gains steer a cascade of bells. The signal passes through nothing but the bells.
  */
-#include "engine/bell_cascade.h"
-#include "engine/bin_meter.h"
+#include "engine/profile/stage_type.h"
 #include "engine/realtime.h"
-#include "engine/stage_type.h"
+#include "engine/stages/bell_cascade.h"
+#include "engine/stages/bin_meter.h"
 
 #include <stdlib.h>
 

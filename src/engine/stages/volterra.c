@@ -2,11 +2,11 @@
  * Runs a pre-distorter. Nothing is fed back, and the quadratic part's input is limited to the
  * ceiling, so what the stage adds is bounded whatever it is given.
  */
-#include "engine/volterra.h"
+#include "engine/profile/volterra.h"
 #include "engine/delay_line.h"
-#include "engine/lanes.h"
+#include "engine/profile/stage_type.h"
 #include "engine/realtime.h"
-#include "engine/stage_type.h"
+#include "engine/stages/lanes.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* A BruteFIR configuration, with each output's whole response as one file of raw floats. */
-#include "engine/response.h"
+#include "engine/profile/response.h"
 #include "format/export/parts.h"
 
 enum {

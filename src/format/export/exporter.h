@@ -1,7 +1,7 @@
 /* Profiles in the forms that other programs run. */
 #pragma once
 
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 typedef struct FwExporter {
     const char *name;

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/utf8.h"
-#include "engine/response.h"
-#include "format/audio_file.h"
+#include "engine/profile/response.h"
+#include "format/audio/audio_file.h"
 
 #include <ctype.h>
 #include <stdlib.h>

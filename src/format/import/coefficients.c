@@ -1,7 +1,7 @@
 #include "format/import/coefficients.h"
 
 #include "base/memory.h"
-#include "format/source.h"
+#include "format/detect.h"
 #include "format/text/command.h"
 #include "format/text/header_facts.h"
 #include "format/text/number.h"

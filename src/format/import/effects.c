@@ -1,7 +1,7 @@
 #include "format/import/effects.h"
 
 #include "base/memory.h"
-#include "format/audio_file.h"
+#include "format/audio/audio_file.h"
 #include "format/import/graphic.h"
 #include "format/import/named_file.h"
 #include "format/text/header_facts.h"

@@ -1,7 +1,7 @@
 /* Equalizer APO's configuration language, of which REW's filter settings and AutoEq's are parts. */
 #pragma once
 
-#include "format/import.h"
+#include "format/import/import.h"
 
 /**
  * Reads to the end, so that every line that cannot be imported is named, and then fails if there

@@ -1,7 +1,7 @@
 #include "format/import/filter.h"
 
 #include "base/numbers.h"
-#include "engine/stage.h"
+#include "engine/profile/stage.h"
 #include "format/text/text.h"
 
 /* What Equalizer APO uses where a line gives no width, so as to match REW. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "engine/biquad.h"
+#include "engine/profile/biquad.h"
 
 typedef enum FwFilterQuirk {
     FW_FILTER_PLAIN,

@@ -3,7 +3,7 @@
 #include "base/fft.h"
 #include "base/log.h"
 #include "base/numbers.h"
-#include "engine/stage.h"
+#include "engine/profile/stage.h"
 #include "format/text/number.h"
 #include "format/text/text.h"
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "base/audio.h"
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 #include <stdint.h>
 

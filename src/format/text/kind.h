@@ -1,6 +1,6 @@
 /* Telling the kinds of text apart by their lines. */
 #pragma once
 
-#include "format/source.h"
+#include "format/detect.h"
 
 bool fw_text_kind(const FwText *text, FwFileKind *kind, FwError *error);

@@ -1,7 +1,7 @@
 /* Samples as text: a list of taps, a table by time, or REW's impulse response. */
 #pragma once
 
-#include "format/samples.h"
+#include "format/audio/taps_file.h"
 #include "format/text/number.h"
 #include "format/text/text.h"
 

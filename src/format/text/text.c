@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "format/text_decode.h"
+#include "format/text/decode.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

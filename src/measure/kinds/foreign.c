@@ -1,11 +1,11 @@
 /* Another tool's stimulus: all that is known of it is its waveform. */
 #include "base/numbers.h"
 #include "base/statistics.h"
-#include "measure/comparison.h"
-#include "measure/deconvolution.h"
+#include "measure/checks/comparison.h"
+#include "measure/kinds/periodic.h"
 #include "measure/kinds/sweep.h"
-#include "measure/periodic.h"
-#include "measure/timing.h"
+#include "measure/spectrum/deconvolution.h"
+#include "measure/sync/timing.h"
 
 #include <string.h>
 

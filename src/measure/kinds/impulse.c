@@ -1,7 +1,7 @@
 /* Single-sample impulses, averaged: the response as it is, with very little energy. */
 #include "base/numbers.h"
-#include "measure/deconvolution.h"
-#include "measure/periodic.h"
+#include "measure/kinds/periodic.h"
+#include "measure/spectrum/deconvolution.h"
 
 static bool plan(FwStimulusSpec *spec, double rate_hz, FwRowShape *shape, FwError *error)
 {

@@ -1,8 +1,8 @@
 #include "measure/kinds/mls.h"
 
 #include "base/numbers.h"
-#include "measure/deconvolution.h"
-#include "measure/periodic.h"
+#include "measure/kinds/periodic.h"
+#include "measure/spectrum/deconvolution.h"
 
 #include <stdint.h>
 

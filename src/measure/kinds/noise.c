@@ -2,8 +2,8 @@
 #include "base/fft.h"
 #include "base/numbers.h"
 #include "base/random.h"
-#include "measure/comparison.h"
-#include "measure/deconvolution.h"
+#include "measure/checks/comparison.h"
+#include "measure/spectrum/deconvolution.h"
 
 enum {
     OVERLAP = 4, /**< How many segments cover each frame. */

@@ -2,10 +2,10 @@
 #include "base/fft.h"
 #include "base/numbers.h"
 #include "base/statistics.h"
-#include "measure/comparison.h"
-#include "measure/deconvolution.h"
-#include "measure/distortion.h"
-#include "measure/snr.h"
+#include "measure/checks/comparison.h"
+#include "measure/checks/snr.h"
+#include "measure/spectrum/deconvolution.h"
+#include "measure/spectrum/distortion.h"
 
 /** A step's first part is left to the room, and its last few hundredths to the fade. */
 static const double settling_share = 0.4;

@@ -1,10 +1,10 @@
 #include "measure/kinds/sweep.h"
 
 #include "base/numbers.h"
-#include "measure/comparison.h"
-#include "measure/deconvolution.h"
-#include "measure/distortion.h"
-#include "measure/periodic.h"
+#include "measure/checks/comparison.h"
+#include "measure/kinds/periodic.h"
+#include "measure/spectrum/deconvolution.h"
+#include "measure/spectrum/distortion.h"
 
 /** The mean frequency of an exponential sweep: the logarithmic mean of its ends. */
 static double mean_hz(double low_hz, double high_hz)

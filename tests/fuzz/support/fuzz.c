@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "format/profile_file.h"
+#include "format/profile/profile_file.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "base/audio.h"
 #include "base/file.h"
-#include "engine/profile.h"
+#include "engine/profile/profile.h"
 
 #include <stdint.h>
 

@@ -1,7 +1,7 @@
 /* Least squares, roots, Levinson's recursion and LMS, on problems whose answers are known. */
 #include "base/linear_algebra.h"
 #include "base/random.h"
-#include "design/block_lms.h"
+#include "design/linear/block_lms.h"
 #include "support/check.h"
 
 TEST(least_squares_fits_a_line_whatever_the_scale_of_its_columns)

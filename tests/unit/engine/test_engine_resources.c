@@ -3,11 +3,11 @@
  * sends the library's calls through the wrappers here: see mk/engine.mk.
  */
 #include "base/log.h"
-#include "engine/convert.h"
-#include "engine/layout.h"
-#include "engine/level_bins.h"
-#include "engine/volterra.h"
-#include "format/profile_file.h"
+#include "engine/profile/convert.h"
+#include "engine/profile/layout.h"
+#include "engine/profile/level_bins.h"
+#include "engine/profile/volterra.h"
+#include "format/profile/profile_file.h"
 #include "support/check.h"
 #include "support/convolution.h"
 #include "support/engine_rig.h"

@@ -1,5 +1,5 @@
 /* Changing profile, bypassing and resetting while sound plays. */
-#include "engine/history.h"
+#include "engine/input_history.h"
 #include "support/check.h"
 #include "support/engine_rig.h"
 

@@ -1,7 +1,7 @@
 #include "base/fft.h"
 #include "base/numbers.h"
-#include "format/measurement_file.h"
-#include "measure/smoothing.h"
+#include "format/measurement/measurement_file.h"
+#include "measure/spectrum/smoothing.h"
 #include "support/check.h"
 #include "support/tones.h"
 

@@ -1,7 +1,7 @@
 #include "support/convolution.h"
 
 #include "base/random.h"
-#include "engine/kernels/kernels.h"
+#include "engine/convolver/kernels/kernels.h"
 
 #include <stdlib.h>
 

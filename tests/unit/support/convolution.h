@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "engine/convolver.h"
+#include "engine/convolver/convolver.h"
 
 #include <stdint.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "measure/volterra_estimate.h"
+#include "measure/kinds/volterra_estimate.h"
 
 enum {
     KNOWN_BURSTS = 64,

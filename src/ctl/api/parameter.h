@@ -1,0 +1,70 @@
+/*
+ * The one table of OSC addresses. Dispatch, feedback, stored state, OSCQuery, the tablet layout
+ * and the reference in docs/ all come from it.
+ */
+#pragma once
+
+#include "base/setting.h"
+#include "ctl/api/peer.h"
+
+typedef struct FwDaemon FwDaemon;
+typedef struct FwPanel FwPanel;
+typedef struct FwParameter FwParameter;
+
+typedef enum FwParameterKind {
+    FW_PARAMETER_VALUE,   /**< Set with arguments, queried with none, and sent when it changes. */
+    FW_PARAMETER_READING, /**< A value that only the daemon sets. */
+    FW_PARAMETER_COMMAND,
+    FW_PARAMETER_EVENT, /**< Only ever sent. */
+} FwParameterKind;
+
+/** One message from one peer. */
+typedef struct FwRequest {
+    FwDaemon *daemon;
+    FwPeer *peer;
+    const FwMessage *message;
+    const FwParameter *parameter;
+} FwRequest;
+
+/** Runs a command, or approves and acts on a value just set; false puts the old value back. */
+typedef bool FwAction(const FwRequest *request, FwError *error);
+
+struct FwParameter {
+    char address[48];
+    FwParameterKind kind;
+    const char *types; /**< OSC type tags as sent and as best given, such as "f", "s" or "ff". */
+    const char *help;
+
+    const FwSetting *setting; /**< Values and readings: range, unit and choices. Otherwise NULL. */
+    size_t group_offset;      /**< Where in the panel the struct that `setting` describes is. */
+    bool stored;              /**< Survives a restart. */
+
+    const char *arguments; /**< Commands and events: such as "NAME" or "[PORT]"; "" if none. */
+    FwAction *act;
+};
+
+typedef struct FwParameters {
+    FwParameter *items;
+    size_t count;
+} FwParameters;
+
+/** Every address of a daemon with this many channels. Release `items` with free(). */
+FwParameters fw_parameters_new(size_t channels);
+const FwParameter *fw_parameters_find(const FwParameters *parameters, const char *address);
+
+/** The message that tells a value or a reading. A choice is sent as its name, "auto" as 0. */
+FwMessage fw_parameter_read(const FwParameter *parameter, const FwPanel *panel,
+                            FwArgument arguments[3]);
+
+/** Checks and stores a message's arguments. */
+bool fw_parameter_write(const FwParameter *parameter, FwPanel *panel, const FwMessage *message,
+                        FwError *error);
+
+/** The same as text, as the configuration and the stored state hold it. */
+bool fw_parameter_parse(const FwParameter *parameter, FwPanel *panel, const char *text,
+                        FwError *error);
+void fw_parameter_format(const FwParameter *parameter, const FwPanel *panel,
+                         char text[FW_TEXT_SIZE]);
+
+bool fw_parameter_differs(const FwParameter *parameter, const FwPanel *a, const FwPanel *b);
+void fw_parameter_copy(const FwParameter *parameter, FwPanel *to, const FwPanel *from);

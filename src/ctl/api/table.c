@@ -1,0 +1,167 @@
+/* The addresses themselves: the commands and events here, and the values of the panel's tables. */
+#include "base/memory.h"
+#include "ctl/api/values.h"
+#include "ctl/commands/actions.h"
+
+#include <stdio.h>
+
+#define COMMAND(path, tags, words, action, text)                                      \
+    {                                                                                 \
+        path, FW_PARAMETER_COMMAND, tags, text, .arguments = (words), .act = (action) \
+    }
+#define EVENT(path, tags, words, text)                             \
+    {                                                              \
+        path, FW_PARAMETER_EVENT, tags, text, .arguments = (words) \
+    }
+#define CURVE(name, text) \
+    EVENT("/curve/" name, "ffff", "CHANNEL LOW_HZ POINTS_PER_OCTAVE DB...", text)
+
+// clang-format off
+static const FwParameter commands[] = {
+    COMMAND("/status", "", "", fw_act_status, "send every /status/ reading"),
+    COMMAND("/subscribe", "", "[PORT]", fw_act_subscribe,
+            "send all state now, then changes and meters"),
+    COMMAND("/unsubscribe", "", "", fw_act_unsubscribe, "stop that"),
+    COMMAND("/sync", "f", "NUMBER", fw_act_sync,
+            "echo the number once earlier messages have taken effect"),
+
+    COMMAND("/profile/load", "s", "NAME", fw_act_profile_load, "play profiles/NAME.json"),
+    COMMAND("/profile/save", "s", "NAME", fw_act_profile_save,
+            "store the active profile as profiles/NAME.json"),
+    COMMAND("/profile/delete", "s", "NAME", fw_act_profile_delete,
+            "rename it to NAME.json.deleted"),
+    COMMAND("/profile/list", "", "", fw_act_profile_list,
+            "send /profile/name for each, then /profile/count"),
+    COMMAND("/profile/undo", "", "", fw_act_profile_undo, "go back to the previous profile"),
+    COMMAND("/profile/redo", "", "", fw_act_profile_redo, "take back an undo"),
+
+    COMMAND("/measure/start", "", "", fw_act_job, "job: measure one more position"),
+    COMMAND("/measure/lineup", "", "", fw_act_job,
+            "job: play a burst of noise, and report its level at the microphone"),
+    COMMAND("/measure/redo", "f", "POSITION", fw_act_job, "job: measure a position again"),
+    COMMAND("/measure/list", "", "", fw_act_measure_list,
+            "send /measure/position for each take, then /measure/count"),
+    COMMAND("/measure/weight", "ff", "POSITION WEIGHT", fw_act_measure_weight,
+            "set how much a position counts; the usual weight is 1"),
+    COMMAND("/measure/drop", "f", "POSITION", fw_act_measure_drop, "leave a position out"),
+    COMMAND("/measure/clear", "", "", fw_act_measure_clear,
+            "set the takes of all channels aside, and start afresh"),
+    COMMAND("/measure/restore", "", "", fw_act_measure_restore,
+            "exchange the takes with those last set aside"),
+    COMMAND("/mic/calibration", "sb", "NAME CONTENT", fw_act_calibration_upload,
+            "use this calibration file, sent as a blob or as text"),
+    COMMAND("/mic/clear", "", "", fw_act_calibration_clear, "forget the calibration that was sent"),
+
+    COMMAND("/design/run", "", "", fw_act_job, "job: design from the stored takes, and apply"),
+    COMMAND("/verify/run", "", "", fw_act_job,
+            "job: measure without and with the equaliser, and compare"),
+    COMMAND("/report/run", "", "", fw_act_job, "job: write report.html in the state folder"),
+    COMMAND("/session/start", "f", "COUNT", fw_act_job,
+            "job: measure COUNT positions, design, apply and verify"),
+    COMMAND("/session/next", "", "", fw_act_session_next, "the microphone is in place"),
+    COMMAND("/adapt/start", "", "", fw_act_job, "job: adapt the correction live, until stopped"),
+    COMMAND("/adapt/stop", "", "", fw_act_adapt_stop, "stop adapting, and keep the result"),
+    COMMAND("/job/cancel", "", "", fw_act_job_cancel, "stop the running job at once"),
+    COMMAND("/curve/get", "", "", fw_act_curve_get,
+            "send the curves now, and to a subscriber again when they change"),
+};
+
+static const FwParameter events[] = {
+    EVENT("/error", "s", "TEXT", "a message was refused, or something went wrong"),
+    EVENT("/warning", "s", "TEXT", "something is not as asked, but it goes on"),
+    EVENT("/job/accepted", "s", "JOB", "to the sender: /job/done or /job/failed will follow"),
+    EVENT("/job/progress", "sfs", "JOB FRACTION STEP", "how far the job is"),
+    EVENT("/job/done", "ss", "JOB SUMMARY", "the job has ended well"),
+    EVENT("/job/failed", "ss", "JOB REASON", "the job has failed or was cancelled"),
+    EVENT("/profile/name", "s", "NAME", "one stored profile"),
+    EVENT("/profile/count", "f", "COUNT", "the end of that list"),
+    EVENT("/measure/position", "ffffff", "CHANNEL POSITION WEIGHT SNR_DB ARRIVAL_MS DRIFT_PPM",
+          "one stored take; a figure that is unknown is 0"),
+    EVENT("/measure/count", "f", "COUNT", "the end of that list"),
+    EVENT("/measure/refused", "fs", "CHANNEL REASON", "a take was refused, with cause and remedy"),
+    EVENT("/measure/received", "ffff", "CHANNEL LEVEL_DBFS HEADROOM_DB SNR_DB [SPL_DB]",
+          "the result of a line-up"),
+    EVENT("/design/result", "fff", "CHANNEL BEFORE_DB PREDICTED_DB",
+          "deviation from the target over the positions"),
+    EVENT("/verify/result", "ffff", "CHANNEL BEFORE_DB PREDICTED_DB AFTER_DB",
+          "deviation from the target where the microphone is"),
+    EVENT("/verify/level", "ffffff", "CHANNEL LEVEL_DBFS BEFORE AFTER LEVEL_BEFORE LEVEL_AFTER",
+          "at one level of a ladder: the variance in dB squared, and the part that level causes"),
+    EVENT("/verify/harmonic", "fffff", "CHANNEL LEVEL_DBFS ORDER BEFORE_DB AFTER_DB",
+          "after a stepped sine: a harmonic against its fundamental, as a mean over the band"),
+    EVENT("/session/waiting", "ffs", "POSITION COUNT PROMPT", "move the microphone"),
+    EVENT("/adapt/state", "sff", "STATE DEVIATION_DB RESIDUAL_DB",
+          "listening, adapting, silent or diverged"),
+    EVENT("/meter/peak", "f", "DBFS...", "peak of each output"),
+    EVENT("/meter/rms", "f", "DBFS...", "RMS of each output"),
+    EVENT("/meter/level-gain", "f", "DB...", "the most that a level-dependent bin adds, on each output"),
+    EVENT("/meter/limiter", "f", "DB", "how much the limiter takes off"),
+    EVENT("/meter/mic", "f", "DBFS", "peak of the microphone"),
+    CURVE("measured", "average of the positions; a curve that does not exist has no levels"),
+    CURVE("target", "the target"),
+    CURVE("predicted", "the average through the active profile"),
+    CURVE("verified", "the last verification of the active profile"),
+    CURVE("equaliser", "the active profile's correction"),
+    EVENT("/curve/figures", "ffffff", "CHANNEL BEFORE_DB PREDICTED_DB VERIFIED_DB LOW_HZ HIGH_HZ",
+          "the curves' deviations, -1 where unknown, and the band they hold for"),
+    EVENT("/curve/end", "", "", "all curves have been sent"),
+};
+// clang-format on
+
+static void add(FwParameters *parameters, FwParameter parameter)
+{
+    parameters->items = fw_reallocate(parameters->items, parameters->count + 1, sizeof parameter);
+    parameters->items[parameters->count++] = parameter;
+}
+
+/** `model` gives what the rows share; its address is their container. */
+static void add_settings(FwParameters *parameters, const FwSetting *settings, FwParameter model)
+{
+    static const char *const types[] = {
+        [FW_SETTING_SWITCH] = "f",   [FW_SETTING_INTEGER] = "f", [FW_SETTING_NUMBER] = "f",
+        [FW_SETTING_CHOICE] = "s",   [FW_SETTING_TEXT] = "s",    [FW_SETTING_RANGE] = "ff",
+        [FW_SETTING_LADDER] = "fff",
+    };
+    for (const FwSetting *setting = settings; setting->name; setting++) {
+        FwParameter parameter = model;
+        snprintf(parameter.address, sizeof parameter.address, "%.20s/%s", model.address,
+                 setting->name);
+        parameter.types = types[setting->type];
+        parameter.help = setting->help;
+        parameter.setting = setting;
+        add(parameters, parameter);
+    }
+}
+
+FwParameters fw_parameters_new(size_t channels)
+{
+    FwParameters parameters = {0};
+    FwParameter stored = {
+        .group_offset = offsetof(FwPanel, controls), .stored = true, .act = fw_act_control};
+    add_settings(&parameters, fw_control_settings, stored);
+    add_settings(&parameters, fw_fader_settings, (FwParameter){"/volume", .act = fw_act_fader});
+    add_settings(&parameters, fw_compare_settings,
+                 (FwParameter){"/profile", .act = fw_act_profile_compare});
+
+    for (size_t channel = 0; channel < channels; channel++) {
+        snprintf(stored.address, sizeof stored.address, "/channel/%zu", channel + 1);
+        stored.group_offset = offsetof(FwPanel, controls.trims) + channel * sizeof(FwTrim);
+        add_settings(&parameters, fw_trim_settings, stored);
+    }
+    for (const FwPanelGroup *group = fw_panel_groups; group->name; group++) {
+        snprintf(stored.address, sizeof stored.address, "/%s", group->name);
+        stored.group_offset = group->offset;
+        stored.act = fw_act_setting;
+        add_settings(&parameters, group->settings, stored);
+    }
+    add_settings(
+        &parameters, fw_status_settings,
+        (FwParameter){"/status", FW_PARAMETER_READING, .group_offset = offsetof(FwPanel, status)});
+    for (size_t i = 0; i < FW_COUNT(commands); i++) {
+        add(&parameters, commands[i]);
+    }
+    for (size_t i = 0; i < FW_COUNT(events); i++) {
+        add(&parameters, events[i]);
+    }
+    return parameters;
+}

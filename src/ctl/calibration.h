@@ -1,7 +1,0 @@
-/* The microphone's calibration, as clients send and see it. */
-#pragma once
-
-#include "ctl/parameter.h"
-
-/** Brings /status/calibration up to date. */
-void fw_calibration_refresh_status(FwDaemon *daemon);

@@ -1,0 +1,109 @@
+#include "ctl/job/child/child.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "ctl/config_file.h"
+#include "format/profile/profile_file.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+enum {
+    NICENESS = 10
+};
+
+static FwWork *const works[] = {
+    [FW_JOB_MEASURE] = fw_work_measure, [FW_JOB_REDO] = fw_work_measure,
+    [FW_JOB_LINE_UP] = fw_work_line_up, [FW_JOB_DESIGN] = fw_work_design,
+    [FW_JOB_VERIFY] = fw_work_verify,   [FW_JOB_SESSION] = fw_work_session,
+    [FW_JOB_ADAPT] = fw_work_adapt,     [FW_JOB_REPORT] = fw_work_report,
+    [FW_JOB_PLOT] = fw_work_plot,
+};
+
+/** FNV-1a */
+uint64_t fw_profile_text_hash(const char *text, size_t size)
+{
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (size_t i = 0; i < size; i++) {
+        hash = (hash ^ (unsigned char)text[i]) * 0x100000001B3U;
+    }
+    return hash;
+}
+
+static bool read_layout(FwWorker *worker, const char *bytes, FwError *error)
+{
+    FW_SCRATCH(scratch);
+    const size_t size = worker->order.config_bytes;
+    FwConfig config = fw_config_defaults();
+    config.layout = worker->layout = fw_layout_new(error);
+    return config.layout &&
+           fw_config_file_parse(memcpy(FW_TAKE(&scratch, char, size + 1), bytes, size),
+                                "the configuration", &config, error);
+}
+
+static bool read_profile(FwWorker *worker, const char *text, FwError *error)
+{
+    const size_t size = worker->order.profile_bytes;
+    worker->profile_hash = fw_profile_text_hash(text, size);
+    worker->profile = size ? fw_profile_parse(text, size, error) : NULL;
+    return size == 0 || worker->profile;
+}
+
+static void say_warning(void *context, FwLogLevel level, const char *line)
+{
+    (void)context;
+    if (level != FW_LOG_INFO) {
+        fw_worker_say(FW_MESSAGE("/warning", FW_TEXT(line)));
+    }
+}
+
+/** If memory runs out, the kernel is to end this process rather than the daemon. */
+static void step_back(void)
+{
+    prctl(PR_SET_NAME, "flatwave-job");
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    setpriority(PRIO_PROCESS, 0, NICENESS);
+    FILE *score = fopen("/proc/self/oom_score_adj", "we");
+    if (score) {
+        fputs("1000", score);
+        fclose(score);
+    }
+}
+
+bool fw_worker_main(FwError *error)
+{
+    struct stat status;
+    const bool ordered = fstat(FW_LINK_FD, &status) == 0 && S_ISSOCK(status.st_mode) &&
+                         fstat(FW_ORDER_FD, &status) == 0 &&
+                         (size_t)status.st_size >= sizeof(FwOrder);
+    char *bytes = ordered
+                      ? mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, FW_ORDER_FD, 0)
+                      : MAP_FAILED;
+    if (bytes == MAP_FAILED) {
+        return FW_FAIL(error, FW_ERR_OPTION, "only `flatwave serve` runs this command");
+    }
+    step_back();
+    fw_log_redirect(say_warning, NULL);
+
+    FwWorker *worker = FW_NEW(FwWorker, 1);
+    memcpy(&worker->order, bytes, sizeof worker->order);
+    const char *config_text = bytes + sizeof worker->order;
+    const bool done = read_layout(worker, config_text, error) &&
+                      read_profile(worker, config_text + worker->order.config_bytes, error) &&
+                      works[worker->order.kind](worker, error);
+    fw_worker_say(done ? FW_MESSAGE("/job/done", FW_TEXT(worker->summary))
+                       : FW_MESSAGE("/job/failed", FW_TEXT(error->message)));
+
+    munmap(bytes, (size_t)status.st_size);
+    fw_curve_free(&worker->order.panel.design.target_curve);
+    fw_curve_free(&worker->order.panel.design.microphone);
+    fw_profile_free(worker->profile);
+    fw_layout_free(worker->layout);
+    free(worker);
+    return true;
+}

@@ -1,0 +1,125 @@
+#include "ctl/job/child/inputs.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "ctl/state/curves.h"
+#include "ctl/state/takes.h"
+#include "design/notes.h"
+#include "format/measurement/curve_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool load_target(FwOrder *order, FwError *error)
+{
+    FwDesignOptions *options = &order->panel.design;
+    FwPath path;
+    fw_curve_free(&options->target_curve);
+    if (strcmp(options->target, FW_CUSTOM_TARGET) == 0) {
+        return fw_target_points_parse(order->panel.target_points, &options->target_curve, error);
+    }
+    return fw_target_locate(order->state.text, options->target, &path, error) &&
+           (!path.text[0] || fw_curve_read(path.text, &options->target_curve, error));
+}
+
+static bool load_calibration(FwOrder *order, FwError *error)
+{
+    const FwPath path = fw_calibration_locate(order->state.text, order->calibration.text);
+    FwCurveFile file;
+    if (!path.text[0]) {
+        return true;
+    }
+    if (!fw_calibration_read(path.text, &file, error)) {
+        return false;
+    }
+    fw_curve_free(&order->panel.design.microphone);
+    order->panel.design.microphone = fw_curve_copy(&file.level);
+    if (order->panel.analysis.sensitivity_dbfs == 0 && isfinite(file.sensitivity_dbfs)) {
+        order->panel.analysis.sensitivity_dbfs = file.sensitivity_dbfs;
+    }
+    fw_curve_file_free(&file);
+    return true;
+}
+
+bool fw_worker_load_curves(FwWorker *worker, FwError *error)
+{
+    return load_target(&worker->order, error) && load_calibration(&worker->order, error);
+}
+
+FwProfile *fw_worker_lay_out(const FwWorker *worker, FwError *error)
+{
+    const FwOrder *order = &worker->order;
+    const double own_rate_hz = worker->profile ? worker->profile->rate_hz : FW_USUAL_RATE_HZ;
+    return fw_layout_apply(worker->layout, worker->profile,
+                           order->rate_hz > 0 ? order->rate_hz : own_rate_hz, order->input_count,
+                           order->output_count, error);
+}
+
+FwProfile *fw_worker_lay_out_with_target(FwWorker *worker, FwError *error)
+{
+    FwProfile *laid = fw_worker_lay_out(worker, error);
+    if (laid && !fw_profile_note(laid, "target") &&
+        !(fw_worker_load_curves(worker, error) &&
+          fw_notes_write_options(laid, &worker->order.panel.design, error))) {
+        fw_profile_free(laid);
+        return NULL;
+    }
+    return laid;
+}
+
+FwChannelRange fw_worker_channels(const FwWorker *worker)
+{
+    const int chosen = worker->order.panel.measure_channel;
+    return chosen ? (FwChannelRange){chosen, chosen}
+                  : (FwChannelRange){1, (int)worker->order.output_count};
+}
+
+static void add_take(FwLoudspeaker *loudspeaker, const char *path)
+{
+    FwError error;
+    const FwMeasurement *take = fw_measurement_load(path, &error);
+    if (!take) {
+        fw_log_warning("a take is left out: %s", error.message);
+        return;
+    }
+    const FwMeasurement **positions = fw_reallocate(
+        (void *)loudspeaker->positions, loudspeaker->position_count + 1, sizeof(void *));
+    positions[loudspeaker->position_count++] = take;
+    loudspeaker->positions = positions;
+}
+
+FwTakeSet fw_take_set_load(const FwWorker *worker)
+{
+    const char *state = worker->order.state.text;
+    FwTakeSet takes = {.count = 0};
+    for (int channel = 1; channel <= (int)worker->order.output_count; channel++) {
+        for (int position = 0; (position = fw_take_next(state, channel, position));) {
+            add_take(&takes.measured[channel - 1], fw_take_path(state, channel, position).text);
+        }
+        takes.count += takes.measured[channel - 1].position_count;
+
+        const FwPath verification = fw_verification_path(state, worker->profile_hash, channel);
+        if (access(verification.text, F_OK) == 0) {
+            add_take(&takes.verified[channel - 1], verification.text);
+        }
+    }
+    return takes;
+}
+
+static void free_loudspeaker(FwLoudspeaker *loudspeaker)
+{
+    for (size_t i = 0; i < loudspeaker->position_count; i++) {
+        fw_measurement_free((FwMeasurement *)loudspeaker->positions[i]);
+    }
+    free((void *)loudspeaker->positions);
+}
+
+void fw_take_set_free(FwTakeSet *takes)
+{
+    for (size_t output = 0; output < FW_MAX_CHANNELS; output++) {
+        free_loudspeaker(&takes->measured[output]);
+        free_loudspeaker(&takes->verified[output]);
+    }
+    *takes = (FwTakeSet){.count = 0};
+}

@@ -1,0 +1,85 @@
+/* /report/run, and the curves of /curve/get. */
+#include "report/report.h"
+#include "ctl/job/child/inputs.h"
+#include "design/analysis/assessment.h"
+#include "design/notes.h"
+
+enum {
+    /** 20 Hz to 20 kHz, in a packet of 1,240 bytes: one datagram on any network. */
+    CURVE_POINTS = 240,
+    POINTS_PER_OCTAVE = 24,
+    LOWEST_HZ = 20,
+    CURVE_HEADER = 3,
+};
+
+bool fw_work_report(FwWorker *worker, FwError *error)
+{
+    fw_worker_progress(worker, 0, "writing the report");
+    FwProfile *laid = fw_worker_lay_out_with_target(worker, error);
+    FwTakeSet takes = fw_take_set_load(worker);
+    const FwPath path = fw_path("%s/" FW_REPORT_FILE, worker->order.state.text);
+    const FwReportRequest request = {
+        worker->order.profile_name, laid, takes.measured, takes.verified,
+        worker->order.output_count, NULL};
+    const bool written = laid && fw_report_save(&request, path.text, error);
+    fw_take_set_free(&takes);
+    fw_profile_free(laid);
+    fw_worker_summarise(worker, "%s", path.text);
+    return written;
+}
+
+static void send_curve(const char *address, size_t output, const FwCurve *curve)
+{
+    FwArgument arguments[CURVE_HEADER + CURVE_POINTS] = {
+        FW_NUMBER(output + 1), FW_NUMBER(LOWEST_HZ), FW_NUMBER(POINTS_PER_OCTAVE)};
+    FwMessage message = {address, arguments, CURVE_HEADER};
+    for (size_t i = 0; i < CURVE_POINTS && curve->count > 0; i++) {
+        const double hz = LOWEST_HZ * exp2((double)i / POINTS_PER_OCTAVE);
+        if (hz <= curve->hz[curve->count - 1]) {
+            arguments[message.count++] = FW_NUMBER(fw_curve_at(curve, hz));
+        }
+    }
+    fw_worker_say(&message);
+}
+
+static FwArgument figure(double value)
+{
+    return FW_NUMBER(isfinite(value) ? value : -1);
+}
+
+static bool plot_output(const FwProfile *laid, size_t output, const FwTakeSet *takes,
+                        FwError *error)
+{
+    FwAssessment result;
+    if (!fw_assess(
+            &(FwAssessmentRequest){laid, output, takes->measured[output], takes->verified[output]},
+            &result, error)) {
+        return false;
+    }
+    send_curve("/curve/measured", output, &result.before);
+    send_curve("/curve/target", output, &result.target);
+    send_curve("/curve/predicted", output, &result.predicted);
+    send_curve("/curve/verified", output, &result.verified);
+    send_curve("/curve/equaliser", output, &result.equaliser);
+    fw_worker_say(
+        FW_MESSAGE("/curve/figures", FW_NUMBER(output + 1), figure(result.deviation_before_db),
+                   figure(result.deviation_predicted_db), figure(result.deviation_verified_db),
+                   figure(result.band_hz.low), figure(result.band_hz.high)));
+    fw_assessment_free(&result);
+    return true;
+}
+
+bool fw_work_plot(FwWorker *worker, FwError *error)
+{
+    /* The plots show the target that the next design will have, so that it can be dragged. */
+    FwProfile *laid = fw_worker_lay_out(worker, error);
+    bool plotted = laid && fw_worker_load_curves(worker, error) &&
+                   fw_notes_write_options(laid, &worker->order.panel.design, error);
+    FwTakeSet takes = fw_take_set_load(worker);
+    for (size_t output = 0; plotted && output < worker->order.output_count; output++) {
+        plotted = plot_output(laid, output, &takes, error);
+    }
+    fw_take_set_free(&takes);
+    fw_profile_free(laid);
+    return plotted;
+}

@@ -1,0 +1,106 @@
+#include "ctl/state/crash_mirror.h"
+
+#include "base/memory.h"
+#include "ctl/state/folder.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    TAG_DIGITS = 16
+};
+
+/** The slots are written in turn, so that a kill leaves one whole. */
+typedef struct Memory {
+    _Atomic uint64_t writes;
+    FwControls slots[2];
+} Memory;
+
+struct FwRecall {
+    char name[128];
+    Memory *memory;
+};
+
+/** A random tag tells this folder from one that had its place before. */
+static bool read_tag(const char *state, char tag[TAG_DIGITS + 1])
+{
+    const FwPath path = fw_path("%s/id", state);
+    FwBytes bytes;
+    if (fw_file_read(path.text, TAG_DIGITS, &bytes, NULL)) {
+        const bool whole = strspn(bytes.data, "0123456789abcdef") == TAG_DIGITS;
+        snprintf(tag, TAG_DIGITS + 1, "%s", bytes.data);
+        free(bytes.data);
+        if (whole) {
+            return true;
+        }
+    }
+    uint64_t number;
+    return getrandom(&number, sizeof number, 0) == sizeof number &&
+           snprintf(tag, TAG_DIGITS + 1, "%016" PRIx64, number) > 0 &&
+           fw_file_write(path.text, tag, TAG_DIGITS, NULL);
+}
+
+static Memory *map(const char *name)
+{
+    const int fd = shm_open(name, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (fd < 0) {
+        return NULL;
+    }
+    struct stat status;
+    const bool ours = fstat(fd, &status) == 0 && status.st_uid == geteuid() &&
+                      posix_fallocate(fd, 0, sizeof(Memory)) == 0;
+    Memory *memory =
+        ours ? mmap(NULL, sizeof *memory, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0) : MAP_FAILED;
+    close(fd);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled)
+{
+    *recalled = false;
+    char tag[TAG_DIGITS + 1];
+    struct stat folder;
+    if (!read_tag(state, tag) || stat(state, &folder) != 0) {
+        return NULL;
+    }
+    /* The inode tells it from a copy, and the size tells the layout from another version's. */
+    FwRecall recall;
+    snprintf(recall.name, sizeof recall.name, "/flatwave-%s-%ju-%zu", tag, (uintmax_t)folder.st_ino,
+             sizeof(Memory));
+    recall.memory = map(recall.name);
+    if (!recall.memory) {
+        return NULL;
+    }
+    *recalled = recall.memory->writes > 0;
+    if (*recalled) {
+        *controls = recall.memory->slots[recall.memory->writes % 2];
+    }
+    return fw_duplicate(&recall, 1, sizeof recall);
+}
+
+void fw_recall_note(FwRecall *recall, const FwControls *controls)
+{
+    if (recall) {
+        recall->memory->slots[(recall->memory->writes + 1) % 2] = *controls;
+        recall->memory->writes++;
+    }
+}
+
+void fw_recall_close(FwRecall *recall, bool saved)
+{
+    if (!recall) {
+        return;
+    }
+    if (saved) {
+        shm_unlink(recall->name);
+    }
+    munmap(recall->memory, sizeof *recall->memory);
+    free(recall);
+}

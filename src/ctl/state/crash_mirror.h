@@ -1,0 +1,20 @@
+/*
+ * The controls as they are this instant, in shared memory that outlives a killed daemon.
+ *
+ * The disk is written only once a fader has come to rest. Without this, a daemon killed just after
+ * the volume went down would come back loud.
+ */
+#pragma once
+
+#include "ctl/api/values.h"
+
+typedef struct FwRecall FwRecall;
+
+/** Replaces `controls` with those that a killed daemon left, if any. NULL if it cannot be had. */
+FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled);
+
+/** Takes NULL. Makes no system call. */
+void fw_recall_note(FwRecall *recall, const FwControls *controls);
+
+/** If `saved`, the disk has the controls, and nothing is left behind. */
+void fw_recall_close(FwRecall *recall, bool saved);

@@ -1,0 +1,97 @@
+#include "ctl/state/profile_history.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define KEPT ".json"
+#define UNDONE ".json.undone"
+
+static bool parse_entry(const char *folder, const char *file, const char *ending,
+                        FwHistoryEntry *entry)
+{
+    char *name;
+    const unsigned long number = strtoul(file, &name, 10);
+    const int name_length = (int)strlen(name) - (int)strlen(ending) - 1;
+    if (number == 0 || *name++ != '-' || name_length <= 0 ||
+        strcmp(name + name_length, ending) != 0) {
+        return false;
+    }
+    entry->number = number;
+    snprintf(entry->name, sizeof entry->name, "%.*s", name_length, name);
+    entry->path = fw_path("%s/%s", folder, file);
+    return true;
+}
+
+FwHistory fw_history_read(const char *state)
+{
+    const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
+    FwHistory history = {.active = {.name = "none"}, .previous = {.name = "none"}};
+    FwListing listing = fw_listing_read(folder.text);
+    for (size_t i = 0; i < listing.count; i++) {
+        const char *file = listing.entries[i]->d_name;
+        FwHistoryEntry entry;
+        if (parse_entry(folder.text, file, KEPT, &entry)) {
+            history.previous = history.active;
+            history.active = entry;
+            history.can_redo = false;
+        } else if (!history.can_redo) {
+            history.can_redo = parse_entry(folder.text, file, UNDONE, &history.undone);
+        }
+    }
+    fw_listing_free(&listing);
+    /* Only the very first profile had none before it; later, the older ones were forgotten. */
+    history.can_undo = history.previous.number > 0 || history.active.number == 1;
+    return history;
+}
+
+/** Deletes the entries with this ending and a number up to `last`. */
+static void forget(const char *folder, const char *ending, unsigned long last)
+{
+    FwListing listing = fw_listing_read(folder);
+    for (size_t i = 0; i < listing.count; i++) {
+        FwHistoryEntry entry;
+        if (parse_entry(folder, listing.entries[i]->d_name, ending, &entry) &&
+            entry.number <= last) {
+            unlink(entry.path.text);
+        }
+    }
+    fw_listing_free(&listing);
+}
+
+bool fw_history_push(const char *state, const char *name, const FwBytes *text, FwError *error)
+{
+    const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
+    const unsigned long number = fw_history_read(state).active.number + 1;
+    if (!fw_folder_make(folder.text, error) ||
+        !fw_file_write(fw_path("%s/%lu-%s" KEPT, folder.text, number, name).text, text->data,
+                       text->size, error)) {
+        return false;
+    }
+    forget(folder.text, UNDONE, ULONG_MAX);
+    if (number > FW_HISTORY_DEPTH) {
+        forget(folder.text, KEPT, number - FW_HISTORY_DEPTH);
+    }
+    return true;
+}
+
+bool fw_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
+                       FwError *error)
+{
+    const FwPath path = fw_path("%s/" FW_HISTORY_FOLDER "/%lu-%s" KEPT, state, entry->number, name);
+    return fw_state_rename(entry->path.text, path.text, error);
+}
+
+bool fw_history_undo(const FwHistory *history, FwError *error)
+{
+    const char *path = history->active.path.text;
+    const int stem = (int)(strlen(path) - strlen(KEPT));
+    return fw_state_rename(path, fw_path("%.*s" UNDONE, stem, path).text, error);
+}
+
+bool fw_history_redo(const FwHistory *history, FwError *error)
+{
+    const char *path = history->undone.path.text;
+    const int stem = (int)(strlen(path) - strlen(UNDONE));
+    return fw_state_rename(path, fw_path("%.*s" KEPT, stem, path).text, error);
+}

@@ -1,0 +1,236 @@
+#include "design/analysis/survey.h"
+
+#include "design/target.h"
+#include "engine/profile/response.h"
+
+#include <string.h>
+
+/** Where a usable band is looked for, and what is assumed of a loudspeaker never measured. */
+static const FwRange audible_hz = {16, 20000};
+/** Converters' filters begin above this share of the rate. */
+static const double flat_share_of_rate = 0.45;
+/** Deeper in its stop band, what was measured through a crossover is noise. */
+static const double crossover_floor_db = -40;
+static const double early_seconds = 0.02;
+static const double noiseless_db = 120;
+
+static FwSelection selection_of(const FwDesignOptions *options)
+{
+    const bool selects = options->selection == FW_SELECTION_AUTO
+                             ? options->method == FW_METHOD_MULTI_LOCATION
+                             : options->selection == FW_SELECTION_ON;
+    return (FwSelection){selects ? options->damping : 0, options->damping_slope, options->gate_ms};
+}
+
+/** A random field with a share s of the energy moves the level by (10 / ln 10) sqrt(2 s) dB. */
+static double reverberance_db(const FwPosition *position, double rate_hz)
+{
+    const size_t early = fw_min_size(
+        fw_seconds_to_frames(position->arrival_frames / rate_hz + early_seconds, rate_hz),
+        position->frames - 1);
+    const size_t late = position->frames - early;
+    const double share =
+        fw_mean_square(position->impulse + early, late) * (double)late /
+        (fw_mean_square(position->impulse, position->frames) * (double)position->frames);
+    return 10 / M_LN10 * sqrt(2 * share);
+}
+
+static FwPosition take_position(FwScratch *scratch, const FwSurvey *survey,
+                                const FwMeasurement *measurement)
+{
+    const double rate_hz = survey->grid.rate_hz;
+    FwMeasurement *converted = NULL;
+    if (measurement->response.rate_hz != rate_hz) {
+        converted = fw_measurement_at_rate(measurement, rate_hz);
+        measurement = converted;
+    }
+    FwPosition position = {
+        .impulse = FW_TAKE(scratch, float, measurement->response.frames),
+        .frames = measurement->response.frames,
+        .arrival_frames = fw_measurement_arrival_frames(measurement),
+        .weight = measurement->weight,
+    };
+    memcpy(position.impulse, fw_measurement_impulse(measurement), position.frames * sizeof(float));
+    if (!measurement->magnitude_only) {
+        const FwSelection selection = selection_of(survey->options);
+        fw_select_reliable(&selection, position.impulse, position.frames, position.arrival_frames,
+                           rate_hz);
+    }
+    position.power = fw_grid_power(scratch, &survey->grid, position.impulse, position.frames);
+    fw_measurement_free(converted);
+    return position;
+}
+
+static bool check_measurement(const FwMeasurement *measurement, FwError *error)
+{
+    const double power =
+        fw_mean_square(fw_measurement_impulse(measurement), measurement->response.frames);
+    if (!(power > 0 && isfinite(power))) {
+        return FW_FAIL(error, FW_ERR_REFUSED, "the response is silent or not finite");
+    }
+    return (measurement->weight >= 0 && isfinite(measurement->weight)) ||
+           FW_FAIL(error, FW_ERR_OPTION, "the weight must be 0 or more");
+}
+
+/** Takes the positions that have any weight, and narrows `covered_hz` to what they all cover. */
+static bool take_positions(FwScratch *scratch, FwSurvey *survey, FwLoudspeaker loudspeaker,
+                           FwRange *covered_hz, FwError *error)
+{
+    double total_weight = 0;
+    for (size_t p = 0; p < loudspeaker.position_count; p++) {
+        if (!check_measurement(loudspeaker.positions[p], error)) {
+            return FW_FAIL_IN(error, "position %zu", p + 1);
+        }
+        total_weight += loudspeaker.positions[p]->weight;
+    }
+    if (loudspeaker.position_count > 0 && total_weight == 0) {
+        return FW_FAIL(error, FW_ERR_OPTION, "every position has a weight of 0; raise one");
+    }
+
+    const FwGrid *grid = &survey->grid;
+    double *noise = fw_grid_values(scratch, grid);
+    survey->has_phase = true;
+    survey->positions = FW_TAKE(scratch, FwPosition, loudspeaker.position_count);
+    for (size_t p = 0; p < loudspeaker.position_count; p++) {
+        const FwMeasurement *measurement = loudspeaker.positions[p];
+        if (measurement->weight == 0) {
+            continue;
+        }
+        FwPosition *position = &survey->positions[survey->position_count++];
+        *position = take_position(scratch, survey, measurement);
+        position->weight /= total_weight;
+        survey->has_phase = survey->has_phase && !measurement->magnitude_only;
+        survey->arrival_seconds += position->weight * measurement->arrival_seconds;
+        survey->reverberance_db += position->weight * reverberance_db(position, grid->rate_hz);
+        *covered_hz =
+            fw_range_overlap(*covered_hz, (FwRange){measurement->low_hz, measurement->high_hz});
+
+        const FwCurve *snr = &measurement->levels[measurement->main_level].snr;
+        for (size_t i = 0; snr->count && i < grid->count; i++) {
+            noise[i] += position->weight * fw_db_to_power(-fw_curve_at(snr, grid->hz[i]));
+        }
+    }
+    survey->snr_db = noise;
+    for (size_t i = 0; i < grid->count; i++) {
+        survey->snr_db[i] = fmin(-fw_power_to_db(noise[i]), noiseless_db);
+    }
+    return true;
+}
+
+/** When sound arrives through the crossover alone, judged as it is in a measurement. */
+static double crossover_delay_seconds(const FwProfile *profile, size_t output)
+{
+    FW_SCRATCH(scratch);
+    const size_t frames = 1 + fw_profile_memory_frames(profile, output, FW_CROSSOVER_STAGES);
+    FwMeasurement *alone = fw_measurement_from_impulse(
+        fw_profile_impulse(&scratch, profile, output, FW_CROSSOVER_STAGES, frames), frames,
+        profile->rate_hz, 0, NULL);
+    const double seconds = alone ? alone->arrival_seconds : 0;
+    fw_measurement_free(alone);
+    return seconds;
+}
+
+static void take_crossover(FwScratch *scratch, FwSurvey *survey)
+{
+    const FwGrid *grid = &survey->grid;
+    double *gain_db =
+        fw_grid_gain_db(scratch, grid, survey->crossover, survey->output, FW_CROSSOVER_STAGES);
+    const double top_db = gain_db[fw_span_peak(gain_db, (FwSpan){0, grid->count})];
+    for (size_t i = 0; i < grid->count; i++) {
+        gain_db[i] = fmax(gain_db[i], top_db + crossover_floor_db);
+    }
+    survey->crossover_db = gain_db;
+    survey->crossover_delay_seconds = crossover_delay_seconds(survey->crossover, survey->output);
+    survey->arrival_seconds -= survey->crossover_delay_seconds;
+}
+
+static void divide_positions(FwSurvey *survey, const FwCurve *level)
+{
+    for (size_t i = 0; i < survey->grid.count; i++) {
+        const double factor = fw_db_to_power(-fw_curve_at(level, survey->grid.hz[i]));
+        for (size_t p = 0; p < survey->position_count; p++) {
+            survey->positions[p].power[i] *= factor;
+        }
+    }
+}
+
+/** Scales each position to a mean of 0 dB over `span`, and averages them. */
+static void average_positions(FwScratch *scratch, FwSurvey *survey, FwSpan span)
+{
+    survey->average = fw_grid_values(scratch, &survey->grid);
+    for (size_t p = 0; p < survey->position_count; p++) {
+        FW_SCRATCH(own);
+        const FwPosition *position = &survey->positions[p];
+        const double level_db = fw_span_mean(
+            fw_grid_smooth_db(&own, &survey->grid, position->power, FW_LEVEL_OCTAVES), span);
+        const double factor = fw_db_to_power(-level_db);
+        for (size_t i = 0; i < survey->grid.count; i++) {
+            position->power[i] = fmax(position->power[i] * factor, fw_db_to_power(-noiseless_db));
+            survey->average[i] += position->weight * position->power[i];
+        }
+        survey->level_db += position->weight * level_db;
+    }
+}
+
+/** Sets the usable band, the band and the high-pass. */
+static bool choose_band(FwScratch *scratch, FwSurvey *survey, FwRange covered_hz,
+                        FwRange passband_hz, FwError *error)
+{
+    const FwDesignOptions *options = survey->options;
+    const FwRange open_hz = fw_range_overlap(covered_hz, passband_hz);
+    FwRange search_hz = fw_range_overlap(open_hz, audible_hz);
+    search_hz.high = fmin(search_hz.high, flat_share_of_rate * survey->grid.rate_hz);
+    survey->usable = (FwUsableBand){.hz = search_hz};
+    if (survey->position_count > 0) {
+        average_positions(scratch, survey, fw_grid_span(&survey->grid, search_hz));
+        survey->usable = fw_usable_band(&survey->grid, survey->average, search_hz);
+    }
+
+    const bool given = options->band_hz.high > 0;
+    survey->band_hz = given ? fw_range_overlap(options->band_hz, open_hz) : survey->usable.hz;
+    survey->band = fw_grid_span(&survey->grid, survey->band_hz);
+    survey->high_pass_hz = options->high_pass_hz;
+    if (!given && options->high_pass_hz == 0 && survey->usable.rolls_off) {
+        survey->high_pass_hz = fw_corner_for_edge(survey->band_hz.low);
+    }
+    if (fw_band_is_workable(survey->band_hz)) {
+        return true;
+    }
+    return given
+               ? FW_FAIL(error, FW_ERR_OPTION,
+                         "the band must take in a third of an octave of what was measured%s, "
+                         "which is %.0f to %.0f Hz",
+                         options->gate_ms > 0 ? " within the gate" : "", open_hz.low, open_hz.high)
+               : FW_FAIL(error, FW_ERR_REFUSED,
+                         "the response has no usable band; check the measurement, or give a band");
+}
+
+bool fw_survey_make(FwScratch *scratch, FwSurvey *survey, FwLoudspeaker loudspeaker, FwError *error)
+{
+    survey->grid = fw_grid_new(scratch, survey->crossover->rate_hz);
+    const FwGrid *grid = &survey->grid;
+    FwRange covered_hz = {2 * grid->hz[0], grid->rate_hz / 2};
+    if (!take_positions(scratch, survey, loudspeaker, &covered_hz, error)) {
+        return false;
+    }
+
+    if (survey->options->gate_ms > 0 && survey->has_phase && survey->position_count > 0) {
+        /* A gate shorter than a cycle hides the bass roll-off, which must not then be boosted. */
+        covered_hz.low = fmax(covered_hz.low, 1000 / survey->options->gate_ms);
+    }
+
+    take_crossover(scratch, survey);
+    const FwCurve crossover = fw_grid_curve(grid, survey->crossover_db);
+    divide_positions(survey, &crossover);
+    divide_positions(survey, &survey->options->microphone);
+
+    survey->target_db = fw_grid_values(scratch, grid);
+    FwCurve target = fw_grid_curve(grid, survey->target_db);
+    if (!choose_band(scratch, survey, covered_hz, fw_passband(grid, crossover.value), error) ||
+        !fw_target_sample(survey->options, survey->high_pass_hz, &target, error)) {
+        return false;
+    }
+    divide_positions(survey, &target);
+    average_positions(scratch, survey, survey->band);
+    return true;
+}

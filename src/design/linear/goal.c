@@ -1,0 +1,149 @@
+#include "design/linear/goal.h"
+
+#include "base/fft.h"
+#include "design/analysis/nulls.h"
+#include "design/analysis/resolution.h"
+
+/** A corner in the gain would ring, so the gain bends into its ceiling over this much. */
+static const double knee_db = 1;
+static const double deepest_cut_db = -40;
+
+/** From the bottom of the usable band, boost is let in over this much. */
+static const double boost_ramp_octaves = 1.0 / 6;
+
+/** A band is ignored up to the first signal-to-noise ratio, and fully trusted from the second. */
+static const FwRange trusted_snr_db = {3, 15};
+
+enum {
+    LEVEL_BISECTIONS = 32
+};
+
+static FwWish wish_to_undo(FwScratch *scratch, const FwGrid *grid, const double *level_db)
+{
+    const FwWish wish = {fw_grid_values(scratch, grid), fw_grid_values(scratch, grid),
+                         fw_grid_values(scratch, grid)};
+    for (size_t i = 0; i < grid->count; i++) {
+        wish.gain_db[i] = -level_db[i];
+        wish.trust[i] = 1;
+        wish.boost_share[i] = 1;
+    }
+    return wish;
+}
+
+FwWish fw_wish_plain(FwScratch *scratch, const FwSurvey *survey)
+{
+    const double octaves = fw_fixed_smoothing_octaves(survey);
+    return wish_to_undo(scratch, &survey->grid,
+                        fw_grid_smooth_db(scratch, &survey->grid, survey->average, octaves));
+}
+
+FwWish fw_wish_careful(FwScratch *scratch, const FwSurvey *survey)
+{
+    const FwGrid *grid = &survey->grid;
+    double *level_db =
+        survey->options->smoothing_per_octave > 0
+            ? fw_grid_smooth_db(scratch, grid, survey->average, fw_fixed_smoothing_octaves(survey))
+            : fw_cross_validated_db(scratch, survey);
+    fw_ignore_nulls(survey, level_db);
+
+    const FwWish wish = wish_to_undo(scratch, grid, level_db);
+    const double edge_hz = survey->usable.hz.low;
+    for (size_t i = 0; i < grid->count; i++) {
+        wish.trust[i] = fw_raised_cosine((survey->snr_db[i] - trusted_snr_db.low) /
+                                         (trusted_snr_db.high - trusted_snr_db.low));
+        if (survey->usable.rolls_off) {
+            wish.boost_share[i] =
+                fw_octave_ramp(grid->hz[i], edge_hz, edge_hz * exp2(boost_ramp_octaves));
+        }
+    }
+    return wish;
+}
+
+/** The lesser of the two, with a parabola for the corner. It never lowers a gain of 0 dB. */
+static double bend_under(double gain_db, double ceiling_db)
+{
+    const double half_knee_db = fmin(knee_db / 2, ceiling_db);
+    const double into_knee_db = gain_db - (ceiling_db - half_knee_db);
+    if (into_knee_db <= 0) {
+        return gain_db;
+    }
+    return into_knee_db >= 2 * half_knee_db
+               ? ceiling_db
+               : gain_db - fw_square(into_knee_db) / (4 * half_knee_db);
+}
+
+/** Fills in the band with the wish raised by `offset_db`, and gives the mean. */
+static double grant(const FwWish *wish, FwSpan band, double offset_db, double max_boost_db,
+                    double *gain_db)
+{
+    for (size_t i = band.first; i < band.end; i++) {
+        const double asked_db = fmax(wish->gain_db[i] + offset_db, deepest_cut_db);
+        gain_db[i] = wish->trust[i] * bend_under(asked_db, wish->boost_share[i] * max_boost_db);
+    }
+    return fw_span_mean(gain_db, band);
+}
+
+FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwWish *wish,
+                    double max_boost_db)
+{
+    const FwGrid *grid = &survey->grid;
+    const FwSpan band = survey->band;
+    double *gain_db = fw_grid_values(scratch, grid);
+
+    /* The ceiling counts from the mean, which the ceiling lowers. The mean rises with the offset,
+     * so bisection finds the offset that leaves it at 0 dB. */
+    FwRange offset_db = {FW_SILENCE_DB, -FW_SILENCE_DB};
+    for (size_t step = 0; step < LEVEL_BISECTIONS; step++) {
+        const double middle_db = (offset_db.low + offset_db.high) / 2;
+        const bool too_low = grant(wish, band, middle_db, max_boost_db, gain_db) < 0;
+        *(too_low ? &offset_db.low : &offset_db.high) = middle_db;
+    }
+
+    for (size_t i = 0; i < grid->count; i++) {
+        const size_t edge = fw_span_nearest(band, i);
+        const double octaves_out = fabs(log2(grid->hz[i] / grid->hz[edge]));
+        gain_db[i] = gain_db[edge] * fw_raised_cosine(1 - octaves_out / FW_BAND_SKIRT_OCTAVES);
+    }
+    return (FwGoal){survey, survey->options, grid->rate_hz, gain_db};
+}
+
+static double *gain_at_bins(FwScratch *scratch, const FwGrid *grid, const double *level_db,
+                            size_t size)
+{
+    double *gain = fw_grid_at_bins(scratch, grid, level_db, size);
+    for (size_t k = 0; k < fw_fft_bins(size); k++) {
+        gain[k] = fw_db_to_gain(gain[k]);
+    }
+    return gain;
+}
+
+double *fw_goal_gain(FwScratch *scratch, const FwGoal *goal, size_t size)
+{
+    return gain_at_bins(scratch, &goal->survey->grid, goal->gain_db, size);
+}
+
+double complex *fw_goal_minimum_phase(FwScratch *scratch, const FwGoal *goal, size_t size)
+{
+    FW_SCRATCH(own);
+    return fw_minimum_phase(scratch, fw_goal_gain(&own, goal, size), size);
+}
+
+double *fw_least_phase(FwScratch *scratch, const FwGrid *grid, const double *level_db)
+{
+    FW_SCRATCH(own);
+    const size_t size = fw_next_power_of_two((size_t)(2 * grid->rate_hz));
+
+    const double complex *bins =
+        fw_minimum_phase(&own, gain_at_bins(&own, grid, level_db, size), size);
+
+    /* The phase is 0 at half the rate, and turns slowly from one point to the next. */
+    double *radians = fw_grid_values(scratch, grid);
+    for (size_t i = grid->count - 1; i-- > 0;) {
+        const double bin = grid->hz[i] / grid->rate_hz * (double)size;
+        const size_t below = (size_t)bin;
+        const double wrapped =
+            carg(bins[below]) + (bin - (double)below) * carg(bins[below + 1] / bins[below]);
+        radians[i] = radians[i + 1] + remainder(wrapped - radians[i + 1], FW_TWO_PI);
+    }
+    return radians;
+}

@@ -1,0 +1,67 @@
+/*
+ * One input through several FIR filters that share its transforms, with no added latency.
+ *
+ * A filter runs in stages of overlap-save with growing blocks. Its first few taps run in direct
+ * form, and the output is then the same to the last bit however the input is split. If told of a
+ * period that its blocks fit, it may transform those taps too, which is cheaper; calls of any other
+ * length then cost more, and change the rounding. Which thread does the work never changes a bit.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "engine/convolver/thread_pool.h"
+
+#include <stddef.h>
+
+enum {
+    /** A filter of FW_MAX_TAPS grows when it is converted to a higher rate. */
+    FW_MAX_CONVOLVER_TAPS = 16 * FW_MAX_TAPS
+};
+
+typedef struct FwConvolver FwConvolver;
+
+typedef struct FwFir {
+    const float *taps;
+    size_t count;
+} FwFir;
+
+/** All zero is a good choice for offline work. Other options change only the rounding. */
+typedef struct FwConvolverOptions {
+    size_t period_frames; /**< The usual length of a call; 0 if offline. */
+    bool uniform;         /**< A single block size, whatever it costs. */
+    FwWorkers *workers;   /**< May be NULL. They must outlive the convolver. */
+
+    /** Convolvers that run in the same callbacks take turns at their long blocks. From 0 on. */
+    size_t turn;
+    size_t turn_count; /**< 0 counts as 1. */
+} FwConvolverOptions;
+
+/** Copies the taps, which must be finite and number from 1 to FW_MAX_CONVOLVER_TAPS. */
+FwConvolver *fw_convolver_new(const FwFir *filters, size_t filter_count,
+                              const FwConvolverOptions *options, FwError *error);
+
+/** Waits for a worker that is still busy with it. */
+void fw_convolver_free(FwConvolver *convolver);
+
+/**
+ * Realtime. Starts handing the large blocks to the workers. Until then the caller does all the
+ * work, so any thread can give a new convolver the input's history as fast as it likes.
+ */
+void fw_convolver_go_live(FwConvolver *convolver);
+
+/**
+ * Realtime. Forgets the input so far, in a time that does not grow with the filters' length. If a
+ * worker is in the middle of a block, the outputs are silent until it is done.
+ */
+void fw_convolver_reset(FwConvolver *convolver);
+
+/**
+ * Realtime. Writes one output for each filter, any of which may be the input's buffer.
+ *
+ * A block that no worker has started in good time is done here instead. If a worker is stuck
+ * partway through one, the outputs fade out while they are still exact, and the convolver starts
+ * afresh once the worker is back: part of a crossover is not safe to play. Both count as late.
+ */
+void fw_convolver_run(FwConvolver *convolver, const float *input, float *const *outputs,
+                      size_t frames);

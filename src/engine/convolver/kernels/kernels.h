@@ -1,0 +1,88 @@
+/*
+ * The inner loops of the convolver, the parallel bank and level bins, once for each instruction
+ * set.
+ *
+ * The loops are written once, in loops.h, over a few vector operations that each instruction set's
+ * file defines. All are realtime.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "engine/convolver/kernels/level_arrays.h"
+
+#include <stddef.h>
+
+enum {
+    /** Every loop keeps this many vectors in flight. Their frames, bins or sections are a tile. */
+    FW_TILE_VECTORS = 4,
+    FW_MAX_BLOCK_FRAMES = 65536,
+    FW_MAX_BANK_FRAMES = 64,
+};
+
+/**
+ * The product of a delay line of spectra and a filter's partitions, over a run of tiles. The line
+ * and the filter hold all their spectra of one tile together, so that its sum stays in registers.
+ */
+typedef struct FwProduct {
+    size_t tiles;        /**< In a whole spectrum. */
+    const float *newest; /**< The spectrum that enters the line. */
+    float *line;
+    size_t depth; /**< Spectra in the line. */
+    size_t slot;  /**< Where the newest goes. Older ones follow it, and wrap round. */
+    const float *filter;
+    size_t partitions;    /**< Spectra in the filter. */
+    size_t terms;         /**< How many of them to use: at least 1. */
+    float *sum;           /**< May be `newest`. */
+    const float *carried; /**< If not NULL, is added to the sum. */
+    float *ahead; /**< Spectra in a row: the next blocks' sums, without the input yet to come. */
+    size_t ahead_count;
+} FwProduct;
+
+/** w[n] = x[n] - a1 w[n-1] - a2 w[n-2], and y[n] = b0 w[n] + b1 w[n-1]. */
+typedef struct FwSectionArrays {
+    size_t count; /**< A whole number of tiles. */
+    double *b0, *b1, *a1, *a2;
+    double *w1, *w2;
+} FwSectionArrays;
+
+/** Spectra and section arrays must be aligned to 64 bytes; signals need not be. */
+typedef struct FwKernels {
+    const char *name;
+    size_t tile_frames; /**< Also the bins in a tile. */
+    size_t tile_sections;
+
+    /**
+     * output = the sum of `parts`, plus `input` through a direct-form FIR. It reads `tap_count`
+     * frames before `input`. Both `tap_count` and `frames` are whole numbers of tiles.
+     */
+    void (*direct)(const float *input, const float *taps, size_t tap_count,
+                   const float *const *parts, size_t part_count, float *output, size_t frames);
+
+    /**
+     * Two blocks of `frames` to `frames` complex bins, in an order that only these kernels know.
+     * `frames` is a power of two from a tile to FW_MAX_BLOCK_FRAMES. A NULL block is silence.
+     */
+    void (*forward)(const float *older, const float *newer, float *spectrum, size_t frames);
+
+    /** Back to the newer block, times `frames`. Spoils the spectrum. */
+    void (*inverse)(float *spectrum, float *newer, size_t frames);
+
+    void (*multiply)(const FwProduct *product, size_t first_tile, size_t end_tile);
+
+    /** Adds the sections' outputs to `output`, for at most FW_MAX_BANK_FRAMES. */
+    void (*sections)(const FwSectionArrays *sections, const float *input, float *output,
+                     size_t frames);
+
+    /** Runs the first `count` bins, and adds to their sums. */
+    void (*bins)(FwBinFilters *bins, size_t count, const float *input, size_t frames);
+
+    /** Runs `count` sections. `input` and `output` may be the same buffer. */
+    void (*bells)(FwBellFilters *bells, size_t count, const float *input, float *output,
+                  size_t frames);
+} FwKernels;
+
+/** The kernels that this processor can run, best first, and NULL after the last. */
+const FwKernels *fw_kernels_available(size_t index);
+
+/** The best, or those that the environment variable FLATWAVE_KERNEL names. */
+const FwKernels *fw_kernels_choose(FwError *error);

@@ -1,0 +1,181 @@
+#include "engine/convolver/plan.h"
+
+#include "base/numbers.h"
+#include "engine/convolver/kernels/kernels.h"
+
+enum {
+    BIN_BYTES = 2 * sizeof(float),
+    /** A smaller block is not worth waking a thread for. */
+    LEAST_WORKER_BLOCK_FRAMES = 8192,
+    /** Offline there is no load to spread, but for the blocks that workers take. */
+    OFFLINE_PERIOD_FRAMES = LEAST_WORKER_BLOCK_FRAMES / 2,
+    /** A block this small makes no peak in the load, however short the period. */
+    ALWAYS_EVEN_BLOCK_FRAMES = 64,
+    /** If the period shrinks, every call pays for a whole block of a stage with no lead. */
+    MOST_REDONE_BLOCK_FRAMES = 1024,
+    /** A stage's buffers take 52 bytes for each frame of its block, so long filters limit it. */
+    LEAST_TAPS_PER_BLOCK_FRAME = 16,
+    ALWAYS_AFFORDABLE_BLOCK_FRAMES = 8192,
+    /** A larger batch would spend more on its newest terms than it saves on the rest. */
+    LARGEST_BATCH = 4,
+    /** The spectra of smaller blocks stay in the cache anyway. */
+    LEAST_BATCHED_BLOCK_FRAMES = 128,
+};
+
+/*
+ * Costs in nanoseconds, fitted to timings of many plans; only their ratios matter. They are not
+ * timed at start-up, so that planning is instant and a profile always rounds the same way.
+ */
+static const double tap_ns = 0.12;    /* One vector through one direct tap. */
+static const double level_ns = 0.5;   /* One vector through one level of a transform. */
+static const double product_ns = 0.6; /* One vector through one partition. */
+static const double call_ns = 25;     /* What goes with each transform, whatever its size. */
+static const double wake_ns = 6000;   /* Handing a block to a worker. */
+
+/** Moving one bin of one spectrum, when `bytes` of others are read before it comes round again. */
+static double move_ns(size_t bytes)
+{
+    /* The second-level cache is shared with the other channels, however many they are. */
+    const size_t surely_cached_bytes = 64 * 1024;
+    const size_t perhaps_cached_bytes = 256 * 1024;
+    return bytes <= surely_cached_bytes ? 0.02 : bytes <= perhaps_cached_bytes ? 0.05 : 0.1;
+}
+
+/** Of the line or of a filter, in each block: a share of them all, the newest, and the carried. */
+static double spectra_moved(size_t partitions, size_t batch)
+{
+    const double blocks = (double)batch;
+    return (double)partitions / blocks + (blocks - 1) / 2 + 2 * (blocks - 1) / blocks;
+}
+
+typedef struct Task {
+    size_t tap_count;
+    size_t filter_count;
+    size_t lanes;
+    size_t period_frames;
+    const FwConvolverOptions *options;
+} Task;
+
+/** For each frame. */
+static double cost_ns(const FwConvolverPlan *plan, const Task *task)
+{
+    const double filters = (double)task->filter_count;
+    const double lanes = (double)task->lanes;
+    double total = filters * tap_ns * (double)plan->direct_taps / lanes;
+    size_t bytes = 0;
+    for (size_t i = 0; i < plan->stage_count; i++) {
+        const FwStagePlan *stage = &plan->stages[i];
+        const double block = (double)stage->block_frames;
+        const double levels = __builtin_ctzl(stage->block_frames);
+        const double partitions = (double)stage->partitions;
+        bytes += (1 + task->filter_count) * stage->partitions * stage->block_frames * BIN_BYTES;
+
+        /* For the input and for each filter: one transform, and its spectra through memory. */
+        const double moves = spectra_moved(stage->partitions, stage->batch) + 4;
+        total +=
+            (1 + filters) * (level_ns * levels / lanes + call_ns / block + moves * move_ns(bytes));
+        total += filters * partitions * product_ns / lanes;
+        total += stage->due_frame ? wake_ns / block : 0;
+    }
+    return total;
+}
+
+static FwStagePlan stage_for(size_t block, const FwConvolverPlan *plan, const Task *task)
+{
+    if (block == plan->head_frames && plan->direct_taps == 0) {
+        return (FwStagePlan){.block_frames = block, .lead = FW_LEAD_NONE};
+    }
+    /* A block that every period completes is an even load as it is. */
+    if (block == plan->head_frames || block <= task->period_frames) {
+        return (FwStagePlan){.block_frames = block, .lead = FW_LEAD_PROMPT};
+    }
+    const size_t due_frame = block - fw_max_size(plan->head_frames, FW_LATE_FADE_FRAMES);
+    return (FwStagePlan){.block_frames = block,
+                         .lead = FW_LEAD_DEFERRED,
+                         .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
+}
+
+static size_t batch_for(const FwStagePlan *stage, const Task *task)
+{
+    const size_t tiles = stage->block_frames / (task->lanes * FW_TILE_VECTORS);
+    const size_t most =
+        stage->block_frames < LEAST_BATCHED_BLOCK_FRAMES ? 1 : fw_min_size(tiles, LARGEST_BATCH);
+    size_t batch = 1;
+    while (2 * batch <= most &&
+           spectra_moved(stage->partitions, 2 * batch) < spectra_moved(stage->partitions, batch)) {
+        batch *= 2;
+    }
+    return batch;
+}
+
+/** A stage for each bit of `blocks`, each running until the next can take over. */
+static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Task *task)
+{
+    const size_t head = blocks & -blocks;
+    *plan = (FwConvolverPlan){.head_frames = head, .direct_taps = direct ? head : 0};
+    if (task->tap_count <= plan->direct_taps) {
+        return blocks == head;
+    }
+    if (__builtin_popcountl(blocks) > (task->options->uniform ? 1 : FW_MAX_CONVOLVER_STAGES)) {
+        return false;
+    }
+    for (size_t rest = blocks; rest; rest &= rest - 1) {
+        plan->stages[plan->stage_count++] = stage_for(rest & -rest, plan, task);
+    }
+    size_t end_tap = task->tap_count;
+    for (size_t i = plan->stage_count; i-- > 0;) {
+        FwStagePlan *stage = &plan->stages[i];
+        const size_t first_tap = fw_stage_plan_first_tap(stage);
+        if (first_tap >= end_tap) {
+            return false;
+        }
+        stage->partitions = 1 + ((end_tap - first_tap - 1) >> __builtin_ctzl(stage->block_frames));
+        stage->batch = batch_for(stage, task);
+        end_tap = first_tap;
+    }
+    return true;
+}
+
+static size_t largest_block(size_t tap_count)
+{
+    const size_t affordable =
+        fw_max_size(fw_next_power_of_two(tap_count / LEAST_TAPS_PER_BLOCK_FRAME + 1) / 2,
+                    ALWAYS_AFFORDABLE_BLOCK_FRAMES);
+    return fw_min_size(affordable, FW_MAX_BLOCK_FRAMES);
+}
+
+static bool suits_period(const FwConvolverPlan *plan, const Task *task)
+{
+    if (plan->direct_taps == 0) {
+        const size_t period = task->options->period_frames;
+        const bool small = plan->head_frames <= MOST_REDONE_BLOCK_FRAMES || task->options->uniform;
+        return small && period > 0 && (period & (plan->head_frames - 1)) == 0;
+    }
+    return plan->head_frames <= fw_max_size(task->period_frames, ALWAYS_EVEN_BLOCK_FRAMES);
+}
+
+FwConvolverPlan fw_convolver_plan(size_t tap_count, size_t filter_count, size_t tile_frames,
+                                  const FwConvolverOptions *options)
+{
+    const Task task = {tap_count, filter_count, tile_frames / FW_TILE_VECTORS,
+                       options->period_frames ? options->period_frames : OFFLINE_PERIOD_FRAMES,
+                       options};
+    FwConvolverPlan best = {0};
+    double least_ns = INFINITY;
+    /* A set of block sizes is their sum, so counting in tiles tries every set. */
+    const size_t end = 2 * largest_block(tap_count);
+    for (size_t blocks = tile_frames; blocks < end; blocks += tile_frames) {
+        for (int direct = 0; direct <= 1; direct++) {
+            FwConvolverPlan plan;
+            if (!lay_out(&plan, blocks, direct, &task) || !suits_period(&plan, &task)) {
+                continue;
+            }
+            const double plan_ns = cost_ns(&plan, &task);
+            if (plan_ns < least_ns) {
+                least_ns = plan_ns;
+                best = plan;
+            }
+        }
+    }
+    return best;
+}

@@ -1,0 +1,268 @@
+#include "engine/convolver/thread_pool.h"
+
+#include "base/numbers.h"
+#include "engine/convolver/worker_job.h"
+#include "engine/realtime.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <sched.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+enum {
+    /** The work needs little, and a daemon that locks its memory pays for the whole stack. */
+    STACK_BYTES = 256 * 1024,
+};
+
+/** Whichever thread clears `queued` owns the work. A worker posts `finished` to give it back. */
+struct FwWorkerJob {
+    FwWorkers *workers;
+    FwWorkerJob *next;
+    void (*work)(void *context);
+    void *context;
+    size_t slack_frames;
+    atomic_bool queued;
+    sem_t finished;
+    bool submitted; /**< And not yet taken back. Only the submitting thread uses this. */
+};
+
+struct FwWorkers {
+    pthread_mutex_t lock; /**< Guards `jobs`. The audio thread never takes it. */
+    FwWorkerJob *jobs;    /**< Queued or not, by rising slack. */
+    sem_t wake;
+    atomic_bool stopping;
+    atomic_bool waiting;
+    atomic_size_t period_frames;
+    atomic_size_t late_count;
+    size_t thread_count;
+    pthread_t threads[FW_MAX_WORKERS];
+};
+
+static void wait_for(sem_t *semaphore)
+{
+    while (sem_wait(semaphore) != 0 && errno == EINTR) {
+    }
+}
+
+static bool claim(FwWorkerJob *job)
+{
+    return atomic_load(&job->queued) && atomic_exchange(&job->queued, false);
+}
+
+static FwWorkerJob *claim_most_urgent(FwWorkers *workers)
+{
+    pthread_mutex_lock(&workers->lock);
+    FwWorkerJob *job = workers->jobs;
+    while (job && !claim(job)) {
+        job = job->next;
+    }
+    pthread_mutex_unlock(&workers->lock);
+    return job;
+}
+
+static void *serve(void *context)
+{
+    FwWorkers *workers = context;
+    fw_denormals_flush();
+    while (!atomic_load(&workers->stopping)) {
+        FwWorkerJob *job = claim_most_urgent(workers);
+        if (job) {
+            job->work(job->context);
+            sem_post(&job->finished);
+        } else {
+            wait_for(&workers->wake);
+        }
+    }
+    return NULL;
+}
+
+static size_t spare_cores(void)
+{
+    cpu_set_t cores;
+    const int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+    return count > 1 ? (size_t)count - 1 : 1;
+}
+
+/** Returns an errno value. Signals are the program's business, so the threads block them all. */
+static int start_threads(FwWorkers *workers, size_t count)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+
+    int failure = 0;
+    while (!failure && workers->thread_count < count) {
+        pthread_t *thread = &workers->threads[workers->thread_count];
+        failure = pthread_create(thread, &attributes, serve, workers);
+        if (!failure) {
+            pthread_setname_np(*thread, "flatwave-worker");
+            workers->thread_count++;
+        }
+    }
+    pthread_attr_destroy(&attributes);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return failure;
+}
+
+FwWorkers *fw_workers_new(size_t thread_count, FwError *error)
+{
+    FwWorkers *workers = FW_REALTIME_NEW(FwWorkers, 1);
+    if (!workers) {
+        fw_error_set(error, FW_ERR_MEMORY, "out of memory for the worker threads");
+        return NULL;
+    }
+    /* An ordinary thread holds the lock to add a job, and must not hold up a realtime worker. */
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
+    if (pthread_mutex_init(&workers->lock, &attributes) != 0) {
+        pthread_mutex_init(&workers->lock, NULL);
+    }
+    pthread_mutexattr_destroy(&attributes);
+    sem_init(&workers->wake, 0, 0);
+
+    const size_t count = fw_min_size(thread_count ? thread_count : spare_cores(), FW_MAX_WORKERS);
+    const int failure = start_threads(workers, count);
+    if (failure) {
+        fw_workers_free(workers);
+        errno = failure;
+        fw_error_set_system(error, "cannot start a worker thread");
+        return NULL;
+    }
+    return workers;
+}
+
+void fw_workers_free(FwWorkers *workers)
+{
+    if (!workers) {
+        return;
+    }
+    atomic_store(&workers->stopping, true);
+    for (size_t i = 0; i < workers->thread_count; i++) {
+        sem_post(&workers->wake);
+    }
+    for (size_t i = 0; i < workers->thread_count; i++) {
+        pthread_join(workers->threads[i], NULL);
+    }
+    sem_destroy(&workers->wake);
+    pthread_mutex_destroy(&workers->lock);
+    free(workers);
+}
+
+bool fw_workers_set_priority(FwWorkers *workers, int audio_priority, FwError *error)
+{
+    const struct sched_param below = {audio_priority > 1 ? audio_priority - 1 : 0};
+    const int policy = below.sched_priority > 0 ? SCHED_FIFO : SCHED_OTHER;
+    for (size_t i = 0; i < workers->thread_count; i++) {
+        errno = pthread_setschedparam(workers->threads[i], policy, &below);
+        if (errno) {
+            return FW_FAIL_SYSTEM(error, "cannot give the workers realtime priority %d",
+                                  below.sched_priority);
+        }
+    }
+    return true;
+}
+
+void fw_workers_set_waiting(FwWorkers *workers, bool waiting)
+{
+    atomic_store_explicit(&workers->waiting, waiting, memory_order_relaxed);
+}
+
+void fw_workers_set_period(FwWorkers *workers, size_t period_frames)
+{
+    atomic_store_explicit(&workers->period_frames, period_frames, memory_order_relaxed);
+}
+
+uint64_t fw_workers_late_count(const FwWorkers *workers)
+{
+    return atomic_load(&workers->late_count);
+}
+
+FwWorkerJob *fw_worker_job_new(FwWorkers *workers, void (*work)(void *context), void *context,
+                               size_t slack_frames)
+{
+    FwWorkerJob *job = FW_REALTIME_NEW(FwWorkerJob, 1);
+    if (!job) {
+        return NULL;
+    }
+    job->workers = workers;
+    job->work = work;
+    job->context = context;
+    job->slack_frames = slack_frames;
+    sem_init(&job->finished, 0, 0);
+
+    pthread_mutex_lock(&workers->lock);
+    FwWorkerJob **link = &workers->jobs;
+    while (*link && (*link)->slack_frames <= slack_frames) {
+        link = &(*link)->next;
+    }
+    job->next = *link;
+    *link = job;
+    pthread_mutex_unlock(&workers->lock);
+    return job;
+}
+
+void fw_worker_job_free(FwWorkerJob *job)
+{
+    if (!job) {
+        return;
+    }
+    pthread_mutex_lock(&job->workers->lock);
+    FwWorkerJob **link = &job->workers->jobs;
+    while (*link != job) {
+        link = &(*link)->next;
+    }
+    *link = job->next;
+    pthread_mutex_unlock(&job->workers->lock);
+
+    if (job->submitted && !claim(job)) {
+        wait_for(&job->finished);
+    }
+    sem_destroy(&job->finished);
+    free(job);
+}
+
+bool fw_worker_job_submit(FwWorkerJob *job)
+{
+    FwWorkers *workers = job->workers;
+    /* Only a span of two periods is sure to hold a whole one. */
+    if (!atomic_load(&workers->waiting) &&
+        job->slack_frames < 2 * atomic_load(&workers->period_frames)) {
+        return false;
+    }
+    job->submitted = true;
+    atomic_store(&job->queued, true);
+    sem_post(&workers->wake);
+    return true;
+}
+
+bool fw_worker_job_withdraw(FwWorkerJob *job)
+{
+    job->submitted = !claim(job);
+    return !job->submitted;
+}
+
+bool fw_worker_job_collect(FwWorkerJob *job)
+{
+    if (atomic_load(&job->workers->waiting)) {
+        wait_for(&job->finished);
+    } else if (sem_trywait(&job->finished) != 0) {
+        return false;
+    }
+    job->submitted = false;
+    return true;
+}
+
+void fw_worker_job_count_late(FwWorkerJob *job)
+{
+    if (!atomic_load(&job->workers->waiting)) {
+        atomic_fetch_add(&job->workers->late_count, 1);
+    }
+}

@@ -1,0 +1,207 @@
+#include "engine/output/output_stage.h"
+
+#include "engine/delay_line.h"
+#include "engine/output/limiter.h"
+#include "engine/profile/stage_type.h"
+#include "engine/ramp.h"
+#include "engine/realtime.h"
+#include "engine/samples.h"
+
+#include <stdlib.h>
+
+static const double glide_seconds = 0.02;
+static const double rms_seconds = 0.3;
+
+typedef struct Channel {
+    FwDelayLine line;
+    size_t delay_frames;
+    size_t old_delay_frames;
+    FwRamp old_delay_share;
+    FwRamp gain;
+    FwLevels block;
+    _Atomic float peak;
+    _Atomic float mean_square;
+} Channel;
+
+struct FwOutputStage {
+    size_t channel_count;
+    size_t glide_frames;
+    size_t fade_in_frames;
+    size_t look_ahead_frames;
+    float rms_frames;
+    size_t frames_played; /**< Since the last reset; stops counting once the fade-in is over. */
+    FwLimiter *limiter;
+    _Atomic float least_limiter_gain;
+    _Atomic uint64_t limited_frames;
+    Channel channels[FW_MAX_CHANNELS];
+    float spare[FW_BLOCK_FRAMES];
+};
+
+FwOutputStage *fw_output_stage_new(double rate_hz, size_t channels,
+                                   const FwEngineSettings *settings)
+{
+    FwOutputStage *stage = FW_REALTIME_NEW(FwOutputStage, 1);
+    if (!stage) {
+        return NULL;
+    }
+    stage->channel_count = channels;
+    stage->glide_frames = fw_seconds_to_frames(glide_seconds, rate_hz);
+    stage->fade_in_frames = fw_seconds_to_frames(settings->fade_in_ms / 1000, rate_hz);
+    stage->look_ahead_frames =
+        fw_seconds_to_frames(settings->limiter_look_ahead_ms / 1000, rate_hz);
+    stage->rms_frames = (float)(rms_seconds * rate_hz);
+    stage->limiter = fw_limiter_new(
+        rate_hz, channels, fw_db_to_gain(settings->limiter_threshold_db), stage->look_ahead_frames);
+    atomic_init(&stage->least_limiter_gain, 1);
+
+    const size_t most_delay = fw_seconds_to_frames(FW_MAX_TRIM_DELAY_MS / 1000.0, rate_hz);
+    bool whole = stage->limiter != NULL;
+    for (size_t n = 0; whole && n < channels; n++) {
+        whole = fw_delay_line_init(&stage->channels[n].line, most_delay);
+    }
+    if (!whole) {
+        fw_output_stage_free(stage);
+        return NULL;
+    }
+    return stage;
+}
+
+void fw_output_stage_free(FwOutputStage *stage)
+{
+    if (!stage) {
+        return;
+    }
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        fw_delay_line_free(&stage->channels[n].line);
+    }
+    fw_limiter_free(stage->limiter);
+    free(stage);
+}
+
+size_t fw_output_stage_latency_frames(const FwOutputStage *stage)
+{
+    return stage->look_ahead_frames;
+}
+
+void fw_output_stage_reset(FwOutputStage *stage)
+{
+    stage->frames_played = 0;
+    fw_limiter_reset(stage->limiter);
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        fw_delay_line_reset(&stage->channels[n].line);
+    }
+}
+
+static void aim(const FwOutputStage *stage, Channel *channel, const FwOutputPath *path)
+{
+    const float gain = (float)path->gain;
+    if (stage->frames_played == 0) {
+        channel->gain = fw_ramp_between(0, gain, stage->fade_in_frames);
+        channel->delay_frames = path->delay_frames;
+        channel->old_delay_share = (FwRamp){0};
+        return;
+    }
+    /* A change of gain may cut the fade-in short only on the way down. */
+    const bool rising = fabsf(gain) > fabsf(fw_ramp_at(&channel->gain, 0));
+    const size_t fade_left = rising && stage->frames_played < stage->fade_in_frames
+                                 ? stage->fade_in_frames - stage->frames_played
+                                 : 0;
+    fw_ramp_aim(&channel->gain, gain, fw_max_size(stage->glide_frames, fade_left));
+
+    if (path->delay_frames != channel->delay_frames && channel->old_delay_share.frames_left == 0) {
+        channel->old_delay_frames = channel->delay_frames;
+        channel->delay_frames = path->delay_frames;
+        channel->old_delay_share = fw_ramp_between(1, 0, stage->glide_frames);
+    }
+}
+
+static void run_delay(FwOutputStage *stage, Channel *channel, float *samples, size_t frames)
+{
+    fw_delay_line_write(&channel->line, samples, frames);
+    if (channel->delay_frames > 0) {
+        fw_delay_line_read(&channel->line, channel->delay_frames, samples, frames);
+    }
+    if (channel->old_delay_share.frames_left > 0) {
+        fw_delay_line_read(&channel->line, channel->old_delay_frames, stage->spare, frames);
+        fw_ramp_crossfade(&channel->old_delay_share, stage->spare, samples, frames);
+        fw_ramp_advance(&channel->old_delay_share, frames);
+    }
+}
+
+static FwLevels run_gain(FwRamp *gain, float *samples, size_t frames)
+{
+    if (gain->frames_left == 0) {
+        return fw_samples_scale_and_measure(samples, frames, gain->target);
+    }
+    for (size_t i = 0; i < frames; i++) {
+        samples[i] *= fw_ramp_at(gain, i + 1);
+    }
+    fw_ramp_advance(gain, frames);
+    return fw_samples_scale_and_measure(samples, frames, 1);
+}
+
+/* A reading that comes between a load and a store here sees the same peak again: no harm. */
+static void run_meter(const FwOutputStage *stage, Channel *channel, size_t frames)
+{
+    if (channel->block.peak > atomic_load_explicit(&channel->peak, memory_order_relaxed)) {
+        atomic_store_explicit(&channel->peak, channel->block.peak, memory_order_relaxed);
+    }
+    const float before = atomic_load_explicit(&channel->mean_square, memory_order_relaxed);
+    const float after =
+        (before * stage->rms_frames + channel->block.energy) / (stage->rms_frames + (float)frames);
+    atomic_store_explicit(&channel->mean_square, after, memory_order_relaxed);
+}
+
+static void note_limiting(FwOutputStage *stage, FwLimiting limiting)
+{
+    atomic_fetch_add(&stage->limited_frames, limiting.frames);
+    if (limiting.least_gain < atomic_load(&stage->least_limiter_gain)) {
+        atomic_store(&stage->least_limiter_gain, limiting.least_gain);
+    }
+}
+
+size_t fw_output_stage_run(FwOutputStage *stage, const FwOutputPath *paths, float *const *buffers,
+                           size_t frames)
+{
+    size_t scrubbed = 0;
+    float greatest = 0;
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        Channel *channel = &stage->channels[n];
+        aim(stage, channel, &paths[n]);
+        run_delay(stage, channel, buffers[n], frames);
+        channel->block = run_gain(&channel->gain, buffers[n], frames);
+        if (!isfinite(channel->block.energy)) {
+            scrubbed += fw_samples_scrub(buffers[n], buffers[n], frames, FW_ABSURD_SAMPLE);
+            channel->block = fw_samples_scale_and_measure(buffers[n], frames, 1);
+        }
+        greatest = channel->block.peak > greatest ? channel->block.peak : greatest;
+    }
+    stage->frames_played = fw_min_size(stage->frames_played + frames, stage->fade_in_frames + 1);
+
+    const FwLimiting limiting = fw_limiter_run(stage->limiter, buffers, frames, greatest);
+    if (limiting.frames > 0) {
+        note_limiting(stage, limiting);
+    }
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        if (limiting.frames > 0) {
+            stage->channels[n].block = fw_samples_scale_and_measure(buffers[n], frames, 1);
+        }
+        run_meter(stage, &stage->channels[n], frames);
+    }
+    return scrubbed;
+}
+
+void fw_output_stage_read_meters(FwOutputStage *stage, FwMeters *meters)
+{
+    meters->limiter_db = fabs(fw_gain_to_db(atomic_exchange(&stage->least_limiter_gain, 1)));
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        Channel *channel = &stage->channels[n];
+        meters->channels[n].peak_db = fw_gain_to_db(atomic_exchange(&channel->peak, 0));
+        meters->channels[n].rms_db = fw_power_to_db(atomic_load(&channel->mean_square));
+    }
+}
+
+uint64_t fw_output_stage_limited_frames(const FwOutputStage *stage)
+{
+    return atomic_load(&stage->limited_frames);
+}

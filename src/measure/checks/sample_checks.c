@@ -1,0 +1,121 @@
+#include "measure/checks/sample_checks.h"
+
+#include "base/numbers.h"
+#include "measure/checks/refusal.h"
+
+enum {
+    BINS_BELOW = 8,
+    SHORTEST_GAP_FRAMES = 32, /**< Longer than any run in an MLS. */
+};
+
+typedef struct Pile {
+    double ceiling;
+    size_t count; /**< 0 if there is no pile. */
+} Pile;
+
+/*
+ * Clipping puts many samples within 0.1% of the extreme, on top of a smooth spread below it. A sine
+ * has no more there than in each 1% below, and an MLS through a wire has no spread.
+ */
+static Pile find_pile(const FwAudio *recording, double sign, size_t periods)
+{
+    const double pile_depth = 0.001;
+    const double bin_depth = 0.01;
+    Pile pile = {0};
+    for (size_t n = 0; n < recording->frames; n++) {
+        pile.ceiling = fmax(pile.ceiling, sign * recording->samples[n]);
+    }
+    size_t below[BINS_BELOW] = {0};
+    for (size_t n = 0; pile.ceiling > 0 && n < recording->frames; n++) {
+        const double depth = 1 - sign * recording->samples[n] / pile.ceiling - pile_depth;
+        if (depth < 0) {
+            pile.count++;
+        } else if (depth < BINS_BELOW * bin_depth) {
+            below[(size_t)(depth / bin_depth) % BINS_BELOW]++;
+        }
+    }
+    size_t spread = 0;
+    size_t empty = 0;
+    for (size_t i = 0; i < BINS_BELOW; i++) {
+        spread += below[i];
+        empty += below[i] == 0;
+    }
+    /* With no noise, the highest sample of a periodic signal recurs in every period. */
+    const size_t by_chance = 6 + 2 * periods;
+    if (pile.count <= by_chance || pile.count * BINS_BELOW < 3 * spread || empty > 1) {
+        pile.count = 0;
+    }
+    return pile;
+}
+
+/** The recording's rate by the stimulus's clock. */
+static double true_rate_hz(const FwAlignment *alignment, const FwAudio *recording)
+{
+    return recording->rate_hz * (isnan(alignment->drift_ppm) ? 1 : 1 + alignment->drift_ppm * 1e-6);
+}
+
+static bool check_stretch(const FwAudio *stretch, size_t periods, FwError *error)
+{
+    const Pile up = find_pile(stretch, 1, periods);
+    const Pile down = find_pile(stretch, -1, periods);
+    if (up.count + down.count > 0) {
+        return FW_REFUSE(error, FW_REFUSAL_CLIPPED, "%zu samples are flat at %.1f dBFS",
+                         up.count + down.count,
+                         fw_gain_to_db(up.count ? up.ceiling : down.ceiling));
+    }
+    return true;
+}
+
+/* The closing mark is judged apart, lest its spread be put under the pile of an MLS. */
+bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording, FwError *error)
+{
+    const FwTake *take = &alignment->take;
+    const FwPart *mark = &take->stimulus->marks[1];
+    const double pause_seconds =
+        ((double)mark->first - (double)take->pause_frames / 2) / take->rate_hz;
+    const size_t pause = fw_seconds_to_frames(pause_seconds + alignment->delay_seconds,
+                                              true_rate_hz(alignment, recording));
+    const size_t split = mark->frames ? fw_min_size(pause, recording->frames) : recording->frames;
+    const FwAudio rows = {recording->rate_hz, 1, split, recording->samples};
+    const FwAudio rest = {recording->rate_hz, 1, recording->frames - split,
+                          recording->samples + split};
+    return check_stretch(&rows, take->shape.periods, error) && check_stretch(&rest, 1, error);
+}
+
+/** Whether the stimulus keeps sounding all around a time, which is only roughly known. */
+static bool sounds_around(const FwStimulus *stimulus, double seconds)
+{
+    const double probe_seconds[] = {-0.01, 0, 0.01};
+    const FwAudio *audio = &stimulus->audio;
+    for (size_t i = 0; i < FW_COUNT(probe_seconds); i++) {
+        const size_t frame = fw_seconds_to_frames(seconds + probe_seconds[i], audio->rate_hz);
+        if (frame + 2 > audio->frames || fw_peak(audio->samples + frame, 2) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwError *error)
+{
+    const float *samples = recording->samples;
+    const size_t edge = SHORTEST_GAP_FRAMES;
+    /* Well above the step of 16 bits, near which a quiet recording rounds to zero by itself. */
+    const double audible = fmax(0.01 * fw_peak(samples, recording->frames), 4.0 / 32768);
+    for (size_t first = edge, end = 0; first < recording->frames; first = end + 1) {
+        end = first;
+        while (end < recording->frames && samples[end] == 0) {
+            end++;
+        }
+        if (end - first < SHORTEST_GAP_FRAMES || end + edge > recording->frames ||
+            fmin(fw_peak(samples + first - edge, edge), fw_peak(samples + end, edge)) < audible) {
+            continue;
+        }
+        const double seconds = (double)(first + end) / 2 / true_rate_hz(alignment, recording);
+        if (sounds_around(alignment->take.stimulus, seconds - alignment->delay_seconds)) {
+            return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "a dropout of %zu frames at %.2f s",
+                             end - first, seconds);
+        }
+    }
+    return true;
+}

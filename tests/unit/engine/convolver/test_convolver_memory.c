@@ -1,0 +1,86 @@
+#include "support/check.h"
+#include "support/convolution.h"
+
+#include "engine/stages/parallel_bank.h"
+
+/** Counts the bytes that are asked for, and refuses one request. */
+static struct {
+    size_t bytes;
+    size_t calls;
+    size_t refused_call;
+} heap;
+
+void *__real_fw_realtime_allocate(size_t count, size_t size);
+void *__wrap_fw_realtime_allocate(size_t count, size_t size);
+
+void *__wrap_fw_realtime_allocate(size_t count, size_t size)
+{
+    heap.bytes += count * size;
+    return ++heap.calls == heap.refused_call ? NULL : __real_fw_realtime_allocate(count, size);
+}
+
+void *__real_fw_realtime_map(size_t bytes);
+void *__wrap_fw_realtime_map(size_t bytes);
+
+void *__wrap_fw_realtime_map(size_t bytes)
+{
+    heap.bytes += bytes;
+    return ++heap.calls == heap.refused_call ? NULL : __real_fw_realtime_map(bytes);
+}
+
+static void refuse_call(size_t call)
+{
+    heap.bytes = 0;
+    heap.calls = 0;
+    heap.refused_call = call;
+}
+
+TEST(a_filter_takes_twenty_bytes_a_tap_and_a_little)
+{
+    FW_SCRATCH(scratch);
+    const float *taps = uniform_noise(&scratch, FW_MAX_TAPS, 1);
+    for (size_t count = 1; count <= FW_MAX_TAPS; count *= 2) {
+        refuse_call(0);
+        const FwConvolverOptions options = {.period_frames = 128};
+        fw_convolver_free(fw_convolver_new(&(FwFir){taps, count}, 1, &options, NULL));
+        assert_between((double)heap.bytes, 4.0 * (double)count, 20.0 * (double)count + 200e3);
+    }
+}
+
+TEST(a_convolver_reports_each_allocation_that_fails)
+{
+    FW_SCRATCH(scratch);
+    const FwFir filters[] = {noise_filter(&scratch, 200000, 1), noise_filter(&scratch, 900, 2)};
+    const FwConvolverOptions options = {.period_frames = 441, .workers = fw_workers_new(1, NULL)};
+    refuse_call(0);
+    fw_convolver_free(fw_convolver_new(filters, 2, &options, NULL));
+    for (size_t call = heap.calls; call > 0; call--) {
+        refuse_call(call);
+        FwError error;
+        assert_refused(fw_convolver_new(filters, 2, &options, &error), &error, "out of memory");
+    }
+    fw_workers_free(options.workers);
+}
+
+TEST(a_bank_reports_each_allocation_that_fails)
+{
+    const FwSection section = {1, 0, -0.5, 0};
+    const FwFir fir = {(const float[]){1, 2, 3}, 3};
+    refuse_call(0);
+    fw_parallel_bank_free(fw_parallel_bank_new(&section, 1, fir, NULL));
+    for (size_t call = heap.calls; call > 0; call--) {
+        refuse_call(call);
+        FwError error;
+        assert_refused(fw_parallel_bank_new(&section, 1, fir, &error), &error, "out of memory");
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_filter_takes_twenty_bytes_a_tap_and_a_little),
+        cmocka_unit_test(a_convolver_reports_each_allocation_that_fails),
+        cmocka_unit_test(a_bank_reports_each_allocation_that_fails),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
