@@ -7,7 +7,7 @@
 
 typedef struct Convolvers {
     Workload workload;
-    FwWorkers *workers;
+    FwThreadPool *workers;
     FwConvolver *channels[FW_MAX_CHANNELS];
 } Convolvers;
 
@@ -17,8 +17,8 @@ static void *start(const Workload *workload, size_t largest_partition, int prior
     FwError error;
     Convolvers *self = FW_NEW(Convolvers, 1);
     self->workload = *workload;
-    self->workers = fw_workers_new(0, &error);
-    require(self->workers && fw_workers_set_priority(self->workers, priority, &error), &error);
+    self->workers = fw_thread_pool_new(0, &error);
+    require(self->workers && fw_thread_pool_set_priority(self->workers, priority, &error), &error);
     for (size_t i = 0; i < workload->channels; i++) {
         const FwConvolverOptions options = {.period_frames = workload->period_frames,
                                             .workers = self->workers,
@@ -38,7 +38,7 @@ static void stop(void *context)
     for (size_t i = 0; i < self->workload.channels; i++) {
         fw_convolver_free(self->channels[i]);
     }
-    fw_workers_free(self->workers);
+    fw_thread_pool_free(self->workers);
     free(self);
 }
 
@@ -46,7 +46,7 @@ static void run(void *context, const float *const *inputs, float *const *outputs
 {
     const Convolvers *self = context;
     FW_FLUSH_DENORMALS();
-    fw_workers_set_waiting(self->workers, !paced);
+    fw_thread_pool_set_waiting(self->workers, !paced);
     for (size_t i = 0; i < self->workload.channels; i++) {
         fw_convolver_run(self->channels[i], inputs[i], &outputs[i], self->workload.period_frames);
     }
@@ -55,7 +55,7 @@ static void run(void *context, const float *const *inputs, float *const *outputs
 static size_t late_count(const void *context)
 {
     const Convolvers *self = context;
-    return fw_workers_late_count(self->workers);
+    return fw_thread_pool_late_count(self->workers);
 }
 
 static size_t latency_frames(const void *context)

@@ -7,7 +7,7 @@ static int run(int count, char **words)
     (void)count;
     (void)words;
     FwError error;
-    return fw_worker_main(&error) ? FW_EXIT_OK : fw_command_fail(&error);
+    return fw_child_main(&error) ? FW_EXIT_OK : fw_command_fail(&error);
 }
 
 const FwCommand fw_command_job = {.name = "job", .run = run};

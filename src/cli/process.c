@@ -30,7 +30,7 @@ typedef struct Job {
     FwAudioShape shape;
     FwAudioReader *reader;
     FwProfile *profile;
-    FwWorkers *workers;
+    FwThreadPool *workers;
     FwChain *chain;
     FwAudioWriter *writer;
     FwAudio input;
@@ -45,7 +45,7 @@ static void release(Job *job)
     fw_audio_free(&job->output);
     fw_audio_writer_free(job->writer);
     fw_chain_free(job->chain);
-    fw_workers_free(job->workers);
+    fw_thread_pool_free(job->workers);
     fw_profile_free(job->profile);
     fw_audio_reader_free(job->reader);
 }
@@ -76,13 +76,13 @@ static bool open_inputs(Job *job, const char *profile_path, const char *path, Fw
 
 static bool start_chain(Job *job, FwError *error)
 {
-    job->workers = fw_workers_new(0, error);
+    job->workers = fw_thread_pool_new(0, error);
     const FwChainOptions options = {.convolver = {.workers = job->workers}};
     job->chain = job->workers ? fw_chain_new(job->profile, &options, error) : NULL;
     if (!job->chain) {
         return false;
     }
-    fw_workers_set_waiting(job->workers, true);
+    fw_thread_pool_set_waiting(job->workers, true);
     fw_chain_go_live(job->chain);
     return true;
 }

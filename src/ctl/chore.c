@@ -74,7 +74,7 @@ void fw_chore_add(const FwChore *chore, size_t size)
     fw_errands_add(chore->daemon->errands, &copy->errand);
 }
 
-bool fw_chore_request(const FwRequest *request, FwChore *chore, size_t size, FwError *error)
+bool fw_chore_request(const FwCall *request, FwChore *chore, size_t size, FwError *error)
 {
     if (fw_errands_pending(request->daemon->errands) >= MAX_PENDING) {
         return FW_FAIL(error, FW_ERR_REFUSED, "%d requests are waiting already; send more slowly",

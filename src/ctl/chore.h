@@ -31,7 +31,7 @@ struct FwChore {
 void fw_chore_add(const FwChore *chore, size_t size);
 
 /** The same for a client, unless too many are queued. Sets all but `work` and `done`. */
-bool fw_chore_request(const FwRequest *request, FwChore *chore, size_t size, FwError *error);
+bool fw_chore_request(const FwCall *request, FwChore *chore, size_t size, FwError *error);
 
 /** From the work. The loop passes it to fw_feedback_relay(). */
 void fw_chore_say(FwChore *chore, const FwMessage *message);

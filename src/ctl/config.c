@@ -69,8 +69,8 @@ bool fw_config_section(size_t index, FwConfigSection *section)
         *section = option_sections[index];
         return true;
     }
-    const FwPanelGroup *group = &fw_panel_groups[index - FW_CONFIG_OPTION_SECTIONS];
-    *section = (FwConfigSection){group->name, group->settings, AT(panel) + group->offset};
+    const FwValueGroup *group = &fw_value_groups[index - FW_CONFIG_OPTION_SECTIONS];
+    *section = (FwConfigSection){group->name, group->settings, AT(values) + group->offset};
     return group->name != NULL;
 }
 
@@ -86,7 +86,7 @@ FwConfig fw_config_defaults(void)
         .discovery = true,
         .host = fw_host_defaults(),
         .engine = fw_engine_defaults,
-        .panel = fw_panel_defaults(),
+        .values = fw_values_defaults(),
     };
 }
 
@@ -115,42 +115,42 @@ bool fw_config_set(FwConfig *config, const FwSetting *setting, const char *value
 /** A design's gain adds to the volume, so under a cap only the configuration may ask for any. */
 static double highest_peak_gain_db(const FwConfig *config)
 {
-    return config->volume_capped ? fmax(config->panel.design.peak_gain_db, 0) : INFINITY;
+    return config->volume_capped ? fmax(config->values.design.peak_gain_db, 0) : INFINITY;
 }
 
-bool fw_config_admits(const FwConfig *config, const FwPanel *panel, FwError *error)
+bool fw_config_admits(const FwConfig *config, const FwValues *values, FwError *error)
 {
-    if (panel->controls.volume_db > config->max_volume_db) {
+    if (values->controls.volume_db > config->max_volume_db) {
         return FW_FAIL(error, FW_ERR_OPTION, "%g dB is above the configured max-volume of %g dB",
-                       panel->controls.volume_db, config->max_volume_db);
+                       values->controls.volume_db, config->max_volume_db);
     }
-    if (panel->design.peak_gain_db > highest_peak_gain_db(config)) {
+    if (values->design.peak_gain_db > highest_peak_gain_db(config)) {
         return FW_FAIL(error, FW_ERR_OPTION, "more than %g dB would pass the configured max-volume",
                        highest_peak_gain_db(config));
     }
     const double level_dbfs =
-        fmax(panel->stimulus.level_dbfs, fw_stimulus_peak_dbfs(&panel->stimulus));
+        fmax(values->stimulus.level_dbfs, fw_stimulus_peak_dbfs(&values->stimulus));
     if (level_dbfs > config->max_level_dbfs) {
         return FW_FAIL(error, FW_ERR_OPTION, "%g dBFS is above the configured max-level of %g dBFS",
                        level_dbfs, config->max_level_dbfs);
     }
-    return panel->measure_channel <= config->channels ||
+    return values->measure_channel <= config->channels ||
            FW_FAIL(error, FW_ERR_OPTION, "there is no channel %d; the last is %d",
-                   panel->measure_channel, config->channels);
+                   values->measure_channel, config->channels);
 }
 
-void fw_config_confine(const FwConfig *config, FwPanel *panel)
+void fw_config_confine(const FwConfig *config, FwValues *values)
 {
-    FwStimulusSpec *stimulus = &panel->stimulus;
-    panel->controls.volume_db = fmin(panel->controls.volume_db, config->max_volume_db);
-    panel->design.peak_gain_db = fmin(panel->design.peak_gain_db, highest_peak_gain_db(config));
+    FwStimulusSpec *stimulus = &values->stimulus;
+    values->controls.volume_db = fmin(values->controls.volume_db, config->max_volume_db);
+    values->design.peak_gain_db = fmin(values->design.peak_gain_db, highest_peak_gain_db(config));
     stimulus->level_dbfs = fmin(stimulus->level_dbfs, config->max_level_dbfs);
     if (fw_stimulus_peak_dbfs(stimulus) > config->max_level_dbfs) {
         stimulus->levels_dbfs.high = config->max_level_dbfs;
         stimulus->levels_dbfs.low = fmin(stimulus->levels_dbfs.low, config->max_level_dbfs);
     }
-    if (panel->measure_channel > config->channels) {
-        panel->measure_channel = 0;
+    if (values->measure_channel > config->channels) {
+        values->measure_channel = 0;
     }
 }
 
@@ -237,7 +237,7 @@ static bool check_curves(const FwConfig *config, FwError *error)
 {
     FwCurveFile calibration = {0};
     FwCurve target = {0};
-    const char *name = config->panel.design.target;
+    const char *name = config->values.design.target;
     const bool readable = (!config->calibration[0] ||
                            fw_calibration_read(config->calibration, &calibration, error)) &&
                           (!strchr(name, '/') || fw_curve_read(name, &target, error));
@@ -257,7 +257,7 @@ bool fw_config_load(const FwConfigSource *source, FwConfig *config, FwError *err
         fw_config_free(config);
         return false;
     }
-    fw_config_confine(config, &config->panel);
+    fw_config_confine(config, &config->values);
     return true;
 }
 

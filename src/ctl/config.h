@@ -7,10 +7,6 @@
 #include "host/host.h"
 #include "osc/address.h"
 
-enum {
-    FW_DEFAULT_PORT = 7770
-};
-
 typedef struct FwConfig {
     int channels;
     int inputs; /**< 0 is as many as `channels`. */
@@ -34,7 +30,7 @@ typedef struct FwConfig {
 
     FwHostSettings host;
     FwEngineSettings engine;
-    FwPanel panel; /**< What holds until a client sets something else. */
+    FwValues values; /**< What holds until a client sets something else. */
 
     /* Made from the above, and from the [output N] sections. */
     FwAllowList allowed;
@@ -80,8 +76,8 @@ void fw_config_free(FwConfig *config);
 /** Sets one key of any section. Each `allow` adds to those before it. */
 bool fw_config_set(FwConfig *config, const FwSetting *setting, const char *value, FwError *error);
 
-/** Whether the panel's values are within this configuration's caps and channels. */
-bool fw_config_admits(const FwConfig *config, const FwPanel *panel, FwError *error);
+/** Whether the values's values are within this configuration's caps and channels. */
+bool fw_config_admits(const FwConfig *config, const FwValues *values, FwError *error);
 
 /** Lowers whatever is not. */
-void fw_config_confine(const FwConfig *config, FwPanel *panel);
+void fw_config_confine(const FwConfig *config, FwValues *values);

@@ -64,11 +64,11 @@ static bool load_given_profile(FwDaemon *daemon, FwError *error)
     snprintf(name, sizeof name, "%.*s", (int)(ending ? (size_t)(ending - file) : strlen(file)),
              file);
     const bool named = fw_name_check(name, NULL);
-    if (fw_selector_load(daemon->selector, path, named ? name : "configured", error)) {
+    if (fw_active_profile_load(daemon->selector, path, named ? name : "configured", error)) {
         return true;
     }
     /* It may be playing although the disk would not keep it. */
-    if (fw_selector_status(daemon->selector).unstored) {
+    if (fw_active_profile_status(daemon->selector).unstored) {
         fw_log_error("%s", error->message);
         return true;
     }
@@ -83,17 +83,17 @@ static bool restore_state(FwDaemon *daemon, FwError *error)
         return false;
     }
     bool lost;
-    daemon->selector = fw_selector_new(daemon->state.text, &lost, error);
+    daemon->selector = fw_active_profile_new(daemon->state.text, &lost, error);
     FwLayout *layout = daemon->selector ? fw_layout_copy(config->layout, error) : NULL;
     if (!layout ||
-        !fw_selector_set_layout(daemon->selector, layout, (size_t)config->host.inputs,
-                                (size_t)config->host.outputs, error) ||
+        !fw_active_profile_set_layout(daemon->selector, layout, (size_t)config->host.inputs,
+                                      (size_t)config->host.outputs, error) ||
         (config->profile[0] && !load_given_profile(daemon, error))) {
         return false;
     }
     if (lost && !config->profile[0]) {
         fw_log_error("no good profile is left, so flatwave starts muted");
-        daemon->panel.controls.mute = true;
+        daemon->values.controls.mute = true;
         fw_keeper_note(daemon);
         fw_keeper_save(daemon);
     }
@@ -102,10 +102,10 @@ static bool restore_state(FwDaemon *daemon, FwError *error)
 
 static bool start(FwDaemon *daemon, FwError *error)
 {
-    fw_service_tend_memory();
+    fw_systemd_tend_memory();
     daemon->channels = daemon->config.channels;
     daemon->parameters = fw_parameters_new((size_t)daemon->channels);
-    daemon->panel = daemon->config.panel;
+    daemon->values = daemon->config.values;
     daemon->errands = fw_errands_new(daemon->loop);
     if (!daemon->errands) {
         return FW_FAIL_SYSTEM(error, "cannot start a thread");
@@ -119,21 +119,21 @@ static bool start(FwDaemon *daemon, FwError *error)
     fw_controls_apply(daemon);
     fw_calibration_refresh_status(daemon);
     fw_positions_refresh_status(daemon);
-    const FwSelectorChore first_look = fw_selector_chore(daemon, NULL, NULL);
+    const FwActiveProfileChore first_look = fw_active_profile_chore(daemon, NULL, NULL);
     fw_chore_add(&first_look.chore, sizeof first_look);
     fw_errands_wait(daemon->errands);
 
     fw_player_start(daemon);
     fw_feedback_start(daemon);
     tidy(daemon);
-    fw_service_ready(daemon);
+    fw_systemd_ready(daemon);
     return true;
 }
 
 static void stop(FwDaemon *daemon)
 {
     daemon->stopping = true;
-    fw_service_stopping();
+    fw_systemd_stopping();
     fw_controls_apply(daemon);
     fw_job_cancel(daemon, "cancelled, since flatwave is stopping");
     fw_process_kill(&daemon->plotter.process);
@@ -145,7 +145,7 @@ static void stop(FwDaemon *daemon)
     }
     fw_errands_free(daemon->errands);
     fw_network_close(&daemon->network);
-    fw_selector_free(daemon->selector);
+    fw_active_profile_free(daemon->selector);
     fw_keeper_close(&daemon->keeper);
     free(daemon->parameters.items);
 }

@@ -3,7 +3,7 @@
  *
  *     the loop    answers clients, and alone touches this struct
  *     errands     use the disk and build the DSP, and alone touch the selector and the store
- *     audio       is the host's callback, which runs the deck and the engine
+ *     audio       is the host's callback, which runs the callback and the engine
  *     a job       is a child process at low priority, which measures, designs and verifies
  */
 #pragma once
@@ -26,13 +26,13 @@ struct FwDaemon {
     FwLoop *loop;
     FwErrands *errands;
     FwParameters parameters;
-    FwPanel panel;
-    FwPanel published; /**< What subscribers have been told. */
-    bool publishing;   /**< They are about to be told more. */
+    FwValues values;
+    FwValues published; /**< What subscribers have been told. */
+    bool publishing;    /**< They are about to be told more. */
     FwPeers peers;
 
     FwKeeper keeper;
-    FwSelector *selector;
+    FwActiveProfile *selector;
     FwPath profile_path; /**< Of the active profile in the history; empty if there is none. */
     FwPlayer player;
     FwJob job;

@@ -10,7 +10,7 @@
 #include <string.h>
 
 typedef struct Reload {
-    FwSelectorChore selector;
+    FwActiveProfileChore selector;
     FwConfig config;
     size_t input_count;
 } Reload;
@@ -38,7 +38,7 @@ static bool differs(const FwConfig *a, const FwConfig *b, const char *section_na
     return false;
 }
 
-static bool read_config(FwSelectorChore *chore, FwError *error)
+static bool read_config(FwActiveProfileChore *chore, FwError *error)
 {
     Reload *reload = (Reload *)chore;
     FwDaemon *daemon = chore->chore.daemon;
@@ -53,13 +53,13 @@ static bool read_config(FwSelectorChore *chore, FwError *error)
                        "channels, inputs and state change only at a restart");
     }
     FwLayout *layout = fw_layout_copy(config->layout, error);
-    return layout && fw_selector_set_layout(daemon->selector, layout, reload->input_count,
-                                            (size_t)daemon->channels, error);
+    return layout && fw_active_profile_set_layout(daemon->selector, layout, reload->input_count,
+                                                  (size_t)daemon->channels, error);
 }
 
 void fw_reload_show_limits(FwDaemon *daemon)
 {
-    FwDaemonStatus *status = &daemon->panel.status;
+    FwDaemonStatus *status = &daemon->values.status;
     status->channels = daemon->channels;
     status->max_volume_db = daemon->config.max_volume_db;
     status->max_level_dbfs = daemon->config.max_level_dbfs;
@@ -71,11 +71,11 @@ static void adopt_defaults(FwDaemon *daemon, const FwConfig *old)
     for (size_t i = 0; i < daemon->parameters.count; i++) {
         const FwParameter *parameter = &daemon->parameters.items[i];
         if (parameter->stored && strcmp(parameter->address, "/volume") != 0 &&
-            fw_parameter_differs(parameter, &daemon->config.panel, &old->panel)) {
-            fw_parameter_copy(parameter, &daemon->panel, &daemon->config.panel);
+            fw_parameter_differs(parameter, &daemon->config.values, &old->values)) {
+            fw_parameter_copy(parameter, &daemon->values, &daemon->config.values);
         }
     }
-    fw_config_confine(&daemon->config, &daemon->panel);
+    fw_config_confine(&daemon->config, &daemon->values);
     fw_reload_show_limits(daemon);
     fw_controls_changed(daemon);
 }
@@ -128,7 +128,7 @@ void fw_reload(FwDaemon *daemon)
     if (!fw_job_allows_profile_change(daemon, NULL)) {
         fw_job_cancel(daemon, "cancelled, since the configuration is being reloaded");
     }
-    const Reload reload = {fw_selector_chore(daemon, read_config, adopt),
+    const Reload reload = {fw_active_profile_chore(daemon, read_config, adopt),
                            .input_count = (size_t)daemon->config.host.inputs};
     fw_chore_add(&reload.selector.chore, sizeof reload);
 }

@@ -12,7 +12,7 @@ enum {
     MAPPED_FROM_BYTES = 128 << 10,
 };
 
-void fw_service_tend_memory(void)
+void fw_systemd_tend_memory(void)
 {
     /* Otherwise glibc raises this threshold, and keeps what building a long filter has freed. */
     mallopt(M_MMAP_THRESHOLD, MAPPED_FROM_BYTES);
@@ -33,9 +33,9 @@ static void feed_watchdog(void *context)
         return;
     }
     const FwPlayer *player = &daemon->player;
-    const uint64_t frames = player->running ? fw_deck_counts(player->deck).frames : 0;
+    const uint64_t frames = player->running ? fw_callback_counts(player->callback).frames : 0;
     if (!player->running || frames != daemon->watched_frames) {
-        const char *reason = daemon->panel.status.reason;
+        const char *reason = daemon->values.status.reason;
         sd_notifyf(false, "WATCHDOG=1\nSTATUS=%s", reason[0] ? reason : "running");
     }
     daemon->watched_frames = frames;
@@ -43,13 +43,13 @@ static void feed_watchdog(void *context)
                   daemon);
 }
 
-void fw_service_ready(FwDaemon *daemon)
+void fw_systemd_ready(FwDaemon *daemon)
 {
     sd_notify(false, "READY=1");
     feed_watchdog(daemon);
 }
 
-void fw_service_stopping(void)
+void fw_systemd_stopping(void)
 {
     sd_notify(false, "STOPPING=1");
 }

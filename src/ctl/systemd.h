@@ -4,8 +4,8 @@
 #include "ctl/api/parameter.h"
 
 /** Keeps memory small, and from being paged out where the limit on that allows. */
-void fw_service_tend_memory(void);
+void fw_systemd_tend_memory(void);
 
 /** Says that the daemon is ready, and from then on feeds the watchdog while it is healthy. */
-void fw_service_ready(FwDaemon *daemon);
-void fw_service_stopping(void);
+void fw_systemd_ready(FwDaemon *daemon);
+void fw_systemd_stopping(void);

@@ -13,7 +13,7 @@ typedef struct Work {
     size_t count;
     FwChannel channels[FW_MAX_CHANNELS];
     FwProfile *previous[FW_MAX_CHANNELS]; /**< Each channel's linear correction in the base. */
-    FwTrim trims[FW_MAX_CHANNELS];
+    FwMatch trims[FW_MAX_CHANNELS];
 } Work;
 
 static bool choose_rate(const FwDesignRequest *request, double *rate_hz, FwError *error)
@@ -84,7 +84,7 @@ static bool fit_base(Work *work, double rate_hz, FwError *error)
 }
 
 /** Sorts one of the base's correction stages into the channel's trim or one of its profiles. */
-static bool take_stage(FwChannel *channel, FwTrim *trim, const FwStage *stage, FwError *error)
+static bool take_stage(FwChannel *channel, FwMatch *trim, const FwStage *stage, FwError *error)
 {
     if (stage->kind == FW_STAGE_GAIN && stage->gain > 0) {
         trim->gain_db += fw_gain_to_db(stage->gain);
@@ -177,7 +177,7 @@ static bool add_output(FwProfile *profile, const Work *work, size_t c, FwError *
 {
     const FwOutput *old = &work->base->outputs[c];
     const FwChannel *channel = &work->channels[c];
-    const FwTrim *trim = &work->trims[c];
+    const FwMatch *trim = &work->trims[c];
     const FwStage gain = fw_stage_gain(fw_db_to_gain(trim->gain_db));
     const FwStage delay = fw_stage_delay((double)trim->delay_frames / profile->rate_hz);
     for (size_t input = 0; input < profile->input_count; input++) {

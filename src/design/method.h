@@ -34,7 +34,7 @@ typedef struct FwMethod {
 
     /* Linear methods only. */
     FwRealiser *realise;
-    bool careful;     /**< Starts from fw_wish_careful(), and not fw_wish_plain(). */
+    bool careful;     /**< Starts from fw_ideal_gain_careful(), and not fw_ideal_gain_plain(). */
     bool needs_phase; /**< Unless the options ask for minimum phase. */
 } FwMethod;
 

@@ -58,7 +58,7 @@ const FwSetting fw_design_settings[] = {
      .help = "N smooths over 1/N octave; auto chooses from the measurements"},
     {"gate", FIELD(NUMBER, gate_ms), .unit = "ms", .low = 0.5, .high = 10000, .automatic = true,
      .help = "ignore what arrives this long after the direct sound; auto keeps it all"},
-    {"selection", FIELD(CHOICE, selection), .choices = selection_names,
+    {"selection", FIELD(CHOICE, time_window), .choices = selection_names,
      .help = "keep each frequency only while it is reliable; auto is on for multi-location"},
     {"damping", FIELD(NUMBER, damping), .low = 0.001, .high = 1,
      .help = "selection: the damping ratio at 1 kHz; more keeps less"},

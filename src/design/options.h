@@ -56,7 +56,7 @@ typedef struct FwDesignOptions {
 
     double smoothing_per_octave;
     double gate_ms;
-    FwSelectionChoice selection;
+    FwSelectionChoice time_window;
     double damping;
     double damping_slope;
 

@@ -42,7 +42,7 @@ const FwSetting fw_engine_settings[] = {
 
 static bool build(FwEngine *engine, const FwEngineSettings *settings, FwError *error)
 {
-    engine->history = fw_history_new(engine->input_count);
+    engine->history = fw_input_history_new(engine->input_count);
     engine->switcher =
         fw_switcher_new(engine->history, engine->output_count,
                         fw_seconds_to_frames(settings->crossfade_ms / 1000, engine->rate_hz));
@@ -52,7 +52,7 @@ static bool build(FwEngine *engine, const FwEngineSettings *settings, FwError *e
     }
     engine->loudness = fw_loudness_new(engine->rate_hz, engine->input_count, error);
     engine->workers =
-        engine->loudness ? fw_workers_new((size_t)settings->worker_count, error) : NULL;
+        engine->loudness ? fw_thread_pool_new((size_t)settings->worker_count, error) : NULL;
     return engine->workers != NULL;
 }
 
@@ -71,7 +71,7 @@ FwEngine *fw_engine_new_with(double rate_hz, size_t input_count, size_t output_c
     engine->input_count = input_count;
     engine->output_count = output_count;
     engine->partition = settings->partition;
-    fw_controls_init(&engine->controls, period_frames);
+    fw_atomic_controls_init(&engine->controls, period_frames);
     if (!build(engine, settings, error)) {
         fw_engine_free(engine);
         return NULL;
@@ -95,10 +95,10 @@ void fw_engine_free(FwEngine *engine)
         return;
     }
     fw_switcher_free(engine->switcher);
-    fw_workers_free(engine->workers);
+    fw_thread_pool_free(engine->workers);
     fw_output_stage_free(engine->output_stage);
     fw_loudness_free(engine->loudness);
-    fw_history_free(engine->history);
+    fw_input_history_free(engine->history);
     free(engine);
 }
 
@@ -106,7 +106,7 @@ void fw_engine_free(FwEngine *engine)
 static void tell_stages_the_gain(FwEngine *engine)
 {
     for (size_t n = 0; n < engine->output_count; n++) {
-        const float gain = (float)fw_controls_unmuted_gain(&engine->controls, n);
+        const float gain = (float)fw_atomic_controls_unmuted_gain(&engine->controls, n);
         atomic_store_explicit(&engine->links[n].gain, gain, memory_order_relaxed);
     }
 }
@@ -160,7 +160,7 @@ bool fw_engine_is_settled(const FwEngine *engine)
 
 static void reset_now(FwEngine *engine)
 {
-    fw_history_forget(engine->history);
+    fw_input_history_forget(engine->history);
     fw_loudness_reset(engine->loudness);
     fw_switcher_reset(engine->switcher);
     fw_output_stage_reset(engine->output_stage);
@@ -185,19 +185,19 @@ static size_t correct_block(FwEngine *engine, const float *const *inputs, float 
                             size_t start, size_t most_frames)
 {
     float *clean[FW_MAX_CHANNELS];
-    const size_t frames = fw_history_open(engine->history, most_frames, clean);
+    const size_t frames = fw_input_history_open(engine->history, most_frames, clean);
     for (size_t n = 0; n < engine->input_count; n++) {
         count_scrubbed(engine,
                        fw_samples_scrub(inputs[n] + start, clean[n], frames, loudest_input));
     }
-    const FwLoudnessSettings loudness = fw_controls_loudness(&engine->controls);
+    const FwLoudnessSettings loudness = fw_atomic_controls_loudness(&engine->controls);
     fw_loudness_run(engine->loudness, &loudness, engine->controls.volume_db, clean, frames);
 
     float *block[FW_MAX_CHANNELS];
     offset_buffers(outputs, engine->output_count, start, block);
     fw_switcher_run(engine->switcher, engine->controls.bypass, (const float *const *)clean, block,
                     frames);
-    fw_history_close(engine->history, frames);
+    fw_input_history_close(engine->history, frames);
     return frames;
 }
 
@@ -205,18 +205,19 @@ void fw_engine_correct(FwEngine *engine, const float *const *inputs, float *cons
                        size_t frames)
 {
     FW_FLUSH_DENORMALS();
-    FwControls *controls = &engine->controls;
+    FwAtomicControls *controls = &engine->controls;
     if (controls->reset_wanted && atomic_exchange(&controls->reset_wanted, false)) {
         reset_now(engine);
     }
     /* A callback may come in pieces, and the workers get no time between those. */
-    fw_workers_set_period(engine->workers, fw_max_size(frames, controls->period_frames));
-    fw_workers_set_waiting(engine->workers, controls->freewheel || controls->period_frames == 0);
+    fw_thread_pool_set_period(engine->workers, fw_max_size(frames, controls->period_frames));
+    fw_thread_pool_set_waiting(engine->workers,
+                               controls->freewheel || controls->period_frames == 0);
     tell_stages_the_gain(engine);
     for (size_t done = 0; done < frames;) {
         done += correct_block(engine, inputs, outputs, done, frames - done);
     }
-    fw_history_mark(engine->history);
+    fw_input_history_mark(engine->history);
 }
 
 void fw_engine_finish(FwEngine *engine, float *const *outputs, size_t frames)
@@ -224,7 +225,7 @@ void fw_engine_finish(FwEngine *engine, float *const *outputs, size_t frames)
     FW_FLUSH_DENORMALS();
     FwOutputPath paths[FW_MAX_CHANNELS];
     for (size_t n = 0; n < engine->output_count; n++) {
-        paths[n] = fw_controls_path(&engine->controls, n);
+        paths[n] = fw_atomic_controls_path(&engine->controls, n);
     }
     for (size_t done = 0; done < frames; done += FW_BLOCK_FRAMES) {
         float *block[FW_MAX_CHANNELS];

@@ -6,7 +6,7 @@
 
 #include <float.h>
 
-static void store_loudness(FwControls *controls, const FwLoudnessSettings *settings)
+static void store_loudness(FwAtomicControls *controls, const FwLoudnessSettings *settings)
 {
     controls->loudness_reference_db = settings->reference_db;
     controls->loudness_reference_phon = settings->reference_phon;
@@ -14,7 +14,7 @@ static void store_loudness(FwControls *controls, const FwLoudnessSettings *setti
     controls->loudness_enabled = settings->enabled;
 }
 
-void fw_controls_init(FwControls *controls, size_t period_frames)
+void fw_atomic_controls_init(FwAtomicControls *controls, size_t period_frames)
 {
     controls->volume = 1;
     for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
@@ -24,21 +24,21 @@ void fw_controls_init(FwControls *controls, size_t period_frames)
     controls->period_frames = period_frames;
 }
 
-double fw_controls_unmuted_gain(const FwControls *controls, size_t channel)
+double fw_atomic_controls_unmuted_gain(const FwAtomicControls *controls, size_t channel)
 {
-    const FwTrim *trim = &controls->trims[channel];
+    const FwAtomicTrim *trim = &controls->trims[channel];
     const double gain = controls->volume * trim->gain;
     return trim->inverted ? -gain : gain;
 }
 
-FwOutputPath fw_controls_path(const FwControls *controls, size_t channel)
+FwOutputPath fw_atomic_controls_path(const FwAtomicControls *controls, size_t channel)
 {
-    const FwTrim *trim = &controls->trims[channel];
-    const double gain = fw_controls_unmuted_gain(controls, channel);
+    const FwAtomicTrim *trim = &controls->trims[channel];
+    const double gain = fw_atomic_controls_unmuted_gain(controls, channel);
     return (FwOutputPath){controls->mute || trim->mute ? 0 : gain, trim->delay_frames};
 }
 
-FwLoudnessSettings fw_controls_loudness(const FwControls *controls)
+FwLoudnessSettings fw_atomic_controls_loudness(const FwAtomicControls *controls)
 {
     return (FwLoudnessSettings){.enabled = controls->loudness_enabled,
                                 .reference_db = controls->loudness_reference_db,
@@ -129,7 +129,7 @@ void fw_engine_set_freewheel(FwEngine *engine, bool freewheel)
 
 bool fw_engine_set_priority(FwEngine *engine, int audio_priority, FwError *error)
 {
-    return fw_workers_set_priority(engine->workers, audio_priority, error);
+    return fw_thread_pool_set_priority(engine->workers, audio_priority, error);
 }
 
 void fw_engine_reset(FwEngine *engine)
@@ -139,7 +139,7 @@ void fw_engine_reset(FwEngine *engine)
 
 FwOutputPath fw_engine_output_path(const FwEngine *engine, size_t channel)
 {
-    FwOutputPath path = fw_controls_path(&engine->controls, channel);
+    FwOutputPath path = fw_atomic_controls_path(&engine->controls, channel);
     path.delay_frames += fw_output_stage_latency_frames(engine->output_stage);
     return path;
 }
@@ -161,7 +161,7 @@ void fw_engine_read_meters(FwEngine *engine, FwMeters *meters)
 
 FwEngineCounts fw_engine_counts(const FwEngine *engine)
 {
-    return (FwEngineCounts){.late_jobs = fw_workers_late_count(engine->workers),
+    return (FwEngineCounts){.late_jobs = fw_thread_pool_late_count(engine->workers),
                             .scrubbed_samples = engine->scrubbed_samples,
                             .limited_frames = fw_output_stage_limited_frames(engine->output_stage)};
 }

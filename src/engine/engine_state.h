@@ -4,20 +4,20 @@
 #include "engine/output/output_stage.h"
 #include "engine/switcher.h"
 
-typedef struct FwTrim {
+typedef struct FwAtomicTrim {
     _Atomic double gain;
     _Atomic size_t delay_frames;
     atomic_bool inverted;
     atomic_bool mute;
-} FwTrim;
+} FwAtomicTrim;
 
 /** Any thread sets these, and the audio thread reads them once a block. */
-typedef struct FwControls {
+typedef struct FwAtomicControls {
     _Atomic double volume_db;
     _Atomic double volume; /**< The same as a factor. */
     atomic_bool mute;
     atomic_bool bypass;
-    FwTrim trims[FW_MAX_CHANNELS];
+    FwAtomicTrim trims[FW_MAX_CHANNELS];
 
     atomic_bool loudness_enabled;
     _Atomic double loudness_reference_db;
@@ -27,7 +27,7 @@ typedef struct FwControls {
     _Atomic size_t period_frames;
     atomic_bool freewheel;
     atomic_bool reset_wanted;
-} FwControls;
+} FwAtomicControls;
 
 struct FwEngine {
     double rate_hz;
@@ -35,22 +35,22 @@ struct FwEngine {
     size_t output_count;
     FwPartitionMode partition;
 
-    FwWorkers *workers;
-    FwHistory *history;
+    FwThreadPool *workers;
+    FwInputHistory *history;
     FwLoudness *loudness;
     FwSwitcher *switcher;
     FwOutputStage *output_stage;
 
-    FwControls controls;
+    FwAtomicControls controls;
     FwOutputLink links[FW_MAX_CHANNELS];
     atomic_bool levels_followed[FW_MAX_CHANNELS]; /**< If not, the link's meter is stale. */
     _Atomic size_t profile_latency_frames;
     _Atomic uint64_t scrubbed_samples;
 };
 
-void fw_controls_init(FwControls *controls, size_t period_frames);
+void fw_atomic_controls_init(FwAtomicControls *controls, size_t period_frames);
 
 /* Realtime. */
-double fw_controls_unmuted_gain(const FwControls *controls, size_t channel);
-FwOutputPath fw_controls_path(const FwControls *controls, size_t channel);
-FwLoudnessSettings fw_controls_loudness(const FwControls *controls);
+double fw_atomic_controls_unmuted_gain(const FwAtomicControls *controls, size_t channel);
+FwOutputPath fw_atomic_controls_path(const FwAtomicControls *controls, size_t channel);
+FwLoudnessSettings fw_atomic_controls_loudness(const FwAtomicControls *controls);

@@ -15,7 +15,7 @@ enum {
 };
 
 /** Each channel has a ring of `size`, then one spare block for input that falls in a gap. */
-struct FwHistory {
+struct FwInputHistory {
     size_t channels;
     size_t size;
     size_t stride;
@@ -27,9 +27,9 @@ struct FwHistory {
     _Atomic uint64_t held_from;
 };
 
-FwHistory *fw_history_new(size_t channels)
+FwInputHistory *fw_input_history_new(size_t channels)
 {
-    FwHistory *history = FW_REALTIME_NEW(FwHistory, 1);
+    FwInputHistory *history = FW_REALTIME_NEW(FwInputHistory, 1);
     if (!history) {
         return NULL;
     }
@@ -46,7 +46,7 @@ FwHistory *fw_history_new(size_t channels)
     return history;
 }
 
-void fw_history_free(FwHistory *history)
+void fw_input_history_free(FwInputHistory *history)
 {
     if (history) {
         free(history->samples);
@@ -54,12 +54,12 @@ void fw_history_free(FwHistory *history)
     }
 }
 
-uint64_t fw_history_end(const FwHistory *history)
+uint64_t fw_input_history_end(const FwInputHistory *history)
 {
     return atomic_load(&history->end);
 }
 
-static uint64_t start_before(const FwHistory *history, uint64_t end, size_t frames)
+static uint64_t start_before(const FwInputHistory *history, uint64_t end, size_t frames)
 {
     const uint64_t oldest = end > frames ? end - frames : 0;
     const uint64_t whole_from = atomic_load(&history->whole_from);
@@ -67,22 +67,22 @@ static uint64_t start_before(const FwHistory *history, uint64_t end, size_t fram
 }
 
 /** The block that is being written may already have replaced the oldest one. */
-uint64_t fw_history_start(const FwHistory *history)
+uint64_t fw_input_history_start(const FwInputHistory *history)
 {
-    return start_before(history, fw_history_end(history), history->size - FW_BLOCK_FRAMES);
+    return start_before(history, fw_input_history_end(history), history->size - FW_BLOCK_FRAMES);
 }
 
-bool fw_history_is_unbroken(const FwHistory *history, uint64_t position)
+bool fw_input_history_is_unbroken(const FwInputHistory *history, uint64_t position)
 {
     return position >= atomic_load(&history->whole_from);
 }
 
-size_t fw_history_open(FwHistory *history, size_t frames, float **buffers)
+size_t fw_input_history_open(FwInputHistory *history, size_t frames, float **buffers)
 {
     size_t slot = history->next_slot;
     frames = fw_min_size(fw_min_size(frames, FW_BLOCK_FRAMES), history->size - slot);
 
-    const uint64_t new_end = fw_history_end(history) + frames;
+    const uint64_t new_end = fw_input_history_end(history) + frames;
     const uint64_t held_from = atomic_load(&history->held_from);
     if (new_end > held_from && new_end - held_from > history->size) {
         atomic_store(&history->whole_from, new_end);
@@ -94,27 +94,27 @@ size_t fw_history_open(FwHistory *history, size_t frames, float **buffers)
     return frames;
 }
 
-void fw_history_close(FwHistory *history, size_t frames)
+void fw_input_history_close(FwInputHistory *history, size_t frames)
 {
     history->next_slot += frames;
     if (history->next_slot == history->size) {
         history->next_slot = 0;
     }
-    atomic_store(&history->end, fw_history_end(history) + frames);
+    atomic_store(&history->end, fw_input_history_end(history) + frames);
 }
 
-void fw_history_mark(FwHistory *history)
+void fw_input_history_mark(FwInputHistory *history)
 {
-    atomic_store_explicit(&history->mark, fw_history_end(history), memory_order_release);
+    atomic_store_explicit(&history->mark, fw_input_history_end(history), memory_order_release);
 }
 
-void fw_history_forget(FwHistory *history)
+void fw_input_history_forget(FwInputHistory *history)
 {
-    atomic_store(&history->whole_from, fw_history_end(history));
+    atomic_store(&history->whole_from, fw_input_history_end(history));
 }
 
-size_t fw_history_view(const FwHistory *history, uint64_t position, size_t frames,
-                       const float **buffers)
+size_t fw_input_history_view(const FwInputHistory *history, uint64_t position, size_t frames,
+                             const float **buffers)
 {
     const size_t slot = (size_t)(position % history->size);
     for (size_t channel = 0; channel < history->channels; channel++) {
@@ -123,7 +123,7 @@ size_t fw_history_view(const FwHistory *history, uint64_t position, size_t frame
     return fw_min_size(fw_min_size(frames, FW_BLOCK_FRAMES), history->size - slot);
 }
 
-uint64_t fw_history_hold(FwHistory *history, size_t frames, size_t period_frames)
+uint64_t fw_input_history_hold(FwInputHistory *history, size_t frames, size_t period_frames)
 {
     const size_t most = history->size - FW_BLOCK_FRAMES - SLACK_FRAMES;
     const size_t period = fw_max_size(period_frames, 1);
@@ -132,11 +132,11 @@ uint64_t fw_history_hold(FwHistory *history, size_t frames, size_t period_frames
     atomic_store(&history->held_from, wanted);
 
     /* The writer may have run on before it could see the hold. */
-    const uint64_t start = fw_history_start(history);
+    const uint64_t start = fw_input_history_start(history);
     return wanted > start ? wanted : start;
 }
 
-void fw_history_release(FwHistory *history, uint64_t position)
+void fw_input_history_release(FwInputHistory *history, uint64_t position)
 {
     atomic_store(&history->held_from, position);
 }

@@ -65,42 +65,44 @@ bool fw_program_is_warm(const FwProgram *program)
     return program->fed_to - program->fed_from >= fw_chain_memory_frames(program->full);
 }
 
-void fw_program_feed(FwProgram *program, const FwHistory *history, uint64_t end,
+void fw_program_feed(FwProgram *program, const FwInputHistory *history, uint64_t end,
                      const FwSpareBuffers *spare)
 {
     while (program->fed_to < end) {
         const float *inputs[FW_MAX_CHANNELS];
-        const size_t frames =
-            fw_history_view(history, program->fed_to, (size_t)(end - program->fed_to), inputs);
+        const size_t frames = fw_input_history_view(history, program->fed_to,
+                                                    (size_t)(end - program->fed_to), inputs);
         fw_chain_run(program->full, inputs, spare->channels, frames);
         fw_chain_run(program->bypass, inputs, spare->channels, frames);
         program->fed_to += frames;
     }
 }
 
-bool fw_program_prime(FwProgram *program, FwHistory *history, size_t period_frames, FwError *error)
+bool fw_program_prime(FwProgram *program, FwInputHistory *history, size_t period_frames,
+                      FwError *error)
 {
     FwSpareBuffers spare;
     if (!fw_spare_buffers_init(&spare, program->output_count)) {
         return FW_FAIL_MEMORY(error);
     }
     program->fed_from =
-        fw_history_hold(history, fw_chain_memory_frames(program->full), period_frames);
+        fw_input_history_hold(history, fw_chain_memory_frames(program->full), period_frames);
     program->fed_to = program->fed_from;
 
     /* Each lap covers what arrived during the one before. If that does not shrink, it never will.
      */
     uint64_t last_lap = UINT64_MAX;
-    for (uint64_t end = fw_history_end(history);
-         end > program->fed_to && end - program->fed_to < last_lap; end = fw_history_end(history)) {
+    for (uint64_t end = fw_input_history_end(history);
+         end > program->fed_to && end - program->fed_to < last_lap;
+         end = fw_input_history_end(history)) {
         last_lap = end - program->fed_to;
-        while (program->fed_to < end && fw_history_is_unbroken(history, program->fed_from)) {
+        while (program->fed_to < end && fw_input_history_is_unbroken(history, program->fed_from)) {
             const uint64_t block_end = program->fed_to + FW_BLOCK_FRAMES;
             fw_program_feed(program, history, block_end < end ? block_end : end, &spare);
-            fw_history_release(history, program->fed_to);
+            fw_input_history_release(history, program->fed_to);
         }
     }
-    fw_history_release(history, UINT64_MAX);
+    fw_input_history_release(history, UINT64_MAX);
     free(spare.samples);
     return true;
 }
@@ -121,17 +123,17 @@ void fw_program_go_live(FwProgram *program)
     fw_chain_go_live(program->bypass);
 }
 
-void fw_program_wake(FwProgram *program, const FwHistory *history, const FwSpareBuffers *spare)
+void fw_program_wake(FwProgram *program, const FwInputHistory *history, const FwSpareBuffers *spare)
 {
     if (!program || !program->resting) {
         return;
     }
     program->resting = false;
     fw_chain_reset(program->bypass);
-    const size_t known = (size_t)(program->fed_to - fw_history_start(history));
+    const size_t known = (size_t)(program->fed_to - fw_input_history_start(history));
     for (size_t left = fw_min_size(fw_chain_memory_frames(program->bypass), known); left > 0;) {
         const float *inputs[FW_MAX_CHANNELS];
-        const size_t frames = fw_history_view(history, program->fed_to - left, left, inputs);
+        const size_t frames = fw_input_history_view(history, program->fed_to - left, left, inputs);
         fw_chain_run(program->bypass, inputs, spare->channels, frames);
         left -= frames;
     }

@@ -36,7 +36,8 @@ FwProgram *fw_program_new(const FwProfile *profile, const FwChainOptions *option
 void fw_program_free(FwProgram *program);
 
 /** Gives a new program the input so far, while the audio thread goes on adding to it. */
-bool fw_program_prime(FwProgram *program, FwHistory *history, size_t period_frames, FwError *error);
+bool fw_program_prime(FwProgram *program, FwInputHistory *history, size_t period_frames,
+                      FwError *error);
 
 /* The rest is realtime. */
 
@@ -44,7 +45,7 @@ bool fw_program_prime(FwProgram *program, FwHistory *history, size_t period_fram
 bool fw_program_is_warm(const FwProgram *program);
 
 /** Gives it the history up to `end`, unheard. */
-void fw_program_feed(FwProgram *program, const FwHistory *history, uint64_t end,
+void fw_program_feed(FwProgram *program, const FwInputHistory *history, uint64_t end,
                      const FwSpareBuffers *spare);
 
 /** Forgets its input, and goes on from `position`. */
@@ -52,7 +53,8 @@ void fw_program_restart(FwProgram *program, uint64_t position);
 void fw_program_go_live(FwProgram *program);
 
 /** Brings a resting bypass chain up to date. It must come before a block in which that is heard. */
-void fw_program_wake(FwProgram *program, const FwHistory *history, const FwSpareBuffers *spare);
+void fw_program_wake(FwProgram *program, const FwInputHistory *history,
+                     const FwSpareBuffers *spare);
 
 /** One block. `bypass` is the share of the stand-in. */
 void fw_program_run(FwProgram *program, const FwRamp *bypass, const float *const *inputs,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 struct FwSwitcher {
-    const FwHistory *history;
+    const FwInputHistory *history;
     size_t output_count;
     size_t fade_frames;
 
@@ -26,7 +26,7 @@ struct FwSwitcher {
     FwSpareBuffers unheard;
 };
 
-FwSwitcher *fw_switcher_new(const FwHistory *history, size_t output_count, size_t fade_frames)
+FwSwitcher *fw_switcher_new(const FwInputHistory *history, size_t output_count, size_t fade_frames)
 {
     FwSwitcher *switcher = FW_REALTIME_NEW(FwSwitcher, 1);
     if (!switcher || !fw_spare_buffers_init(&switcher->faded, output_count) ||
@@ -87,7 +87,7 @@ static void retire(FwSwitcher *switcher, FwProgram **place)
 
 void fw_switcher_reset(FwSwitcher *switcher)
 {
-    switcher->silence_end = fw_history_end(switcher->history);
+    switcher->silence_end = fw_input_history_end(switcher->history);
     switcher->outgoing_share = (FwRamp){0};
     if (switcher->current) {
         fw_program_restart(switcher->current, switcher->silence_end);
@@ -98,8 +98,8 @@ void fw_switcher_reset(FwSwitcher *switcher)
 static void catch_up(FwSwitcher *switcher, uint64_t now, size_t frames)
 {
     FwProgram *program = switcher->incoming;
-    if (!fw_history_is_unbroken(switcher->history, program->fed_from) ||
-        program->fed_to < fw_history_start(switcher->history)) {
+    if (!fw_input_history_is_unbroken(switcher->history, program->fed_from) ||
+        program->fed_to < fw_input_history_start(switcher->history)) {
         fw_program_restart(program, now);
     }
     const uint64_t reach = program->fed_to + 2 * frames;
@@ -134,7 +134,7 @@ static void take_over(FwSwitcher *switcher, uint64_t now, size_t frames, size_t 
 static void follow_bypass(FwSwitcher *switcher, bool bypass, uint64_t now, size_t fade_frames)
 {
     if (bypass && switcher->bypass_share.target == 0) {
-        const uint64_t start = fw_history_start(switcher->history);
+        const uint64_t start = fw_input_history_start(switcher->history);
         if (start != switcher->silence_end && start + FW_WAKING_SAMPLES > now) {
             return;
         }
@@ -161,7 +161,7 @@ void fw_switcher_run(FwSwitcher *switcher, bool bypass, const float *const *inpu
                      float *const *outputs, size_t frames)
 {
     /* Straight after silence there is nothing to fade from. */
-    const uint64_t now = fw_history_end(switcher->history);
+    const uint64_t now = fw_input_history_end(switcher->history);
     const size_t fade_frames = now == switcher->silence_end ? 0 : switcher->fade_frames;
     take_over(switcher, now, frames, fade_frames);
     follow_bypass(switcher, bypass, now, fade_frames);

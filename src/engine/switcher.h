@@ -12,7 +12,7 @@
 typedef struct FwSwitcher FwSwitcher;
 
 /** The history must outlive it. NULL if memory runs out. */
-FwSwitcher *fw_switcher_new(const FwHistory *history, size_t output_count, size_t fade_frames);
+FwSwitcher *fw_switcher_new(const FwInputHistory *history, size_t output_count, size_t fade_frames);
 void fw_switcher_free(FwSwitcher *switcher);
 
 /** Takes the program. It replaces any other that has not yet been heard. One thread at a time. */
@@ -24,7 +24,7 @@ void fw_switcher_collect(FwSwitcher *switcher);
 /** Realtime. Whether the program last offered is all that is heard. */
 bool fw_switcher_is_settled(const FwSwitcher *switcher);
 
-/** Audio thread. Follows fw_history_forget(): all before this point counts as silence. */
+/** Audio thread. Follows fw_input_history_forget(): all before this point counts as silence. */
 void fw_switcher_reset(FwSwitcher *switcher);
 
 /** Audio thread. `inputs` is the block of the history that is open. */

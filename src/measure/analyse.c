@@ -48,13 +48,13 @@ static void distrust_outside(FwCurve *snr, FwRange band_hz)
     }
 }
 
-static FwRow read_row(const FwAlignment *alignment, FwMeasurement *measurement, size_t index)
+static FwTakeRow read_row(const FwAlignment *alignment, FwMeasurement *measurement, size_t index)
 {
     const FwTake *take = &alignment->take;
     const FwStimulus *stimulus = take->stimulus;
     const FwTechnique *technique = fw_technique_of(stimulus->spec.kind);
     const FwPart *part = &stimulus->rows[index];
-    FwRow row = {
+    FwTakeRow row = {
         .played = stimulus->audio.samples + part->first,
         .heard = take->heard + part->first,
         .frames = part->frames,
@@ -128,7 +128,7 @@ static bool read_sequel(const FwTake *take, const FwAnalysisOptions *options,
                         FwMeasurement *measurement, FwError *error)
 {
     const FwStimulus *stimulus = take->stimulus;
-    const FwPart *part = &stimulus->sequel;
+    const FwPart *part = &stimulus->trailer;
     if (part->frames == 0) {
         return true;
     }
@@ -158,7 +158,7 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
         fw_line_up(take, fw_peak(recording->samples, recording->frames), options->sensitivity_dbfs);
     snprintf(measurement->origin, FW_ORIGIN_SIZE, "%s", fw_stimulus_name(spec->kind));
 
-    FwRow rows[FW_MAX_LEVELS];
+    FwTakeRow rows[FW_MAX_LEVELS];
     for (size_t i = 0; i < take->stimulus->row_count; i++) {
         rows[i] = read_row(alignment, measurement, i);
     }

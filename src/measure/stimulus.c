@@ -22,7 +22,7 @@ static const double between_marks_db = 10;
 /** On a ladder they keep below the levels at which a loudspeaker compresses. */
 static const double marks_below_ladder_db = 12;
 
-/** A sequel is noise, whose peak a sweep could not hold without bottoming a woofer. */
+/** A trailer is noise, whose peak a sweep could not hold without bottoming a woofer. */
 static const double rows_below_sequel_db = 12;
 
 static bool has_ladder(const FwStimulusSpec *spec)
@@ -61,8 +61,8 @@ static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *
     const FwStimulusSpec *spec = &stimulus->spec;
     const double rate_hz = stimulus->audio.rate_hz;
     const double peak_dbfs = fw_stimulus_peak_dbfs(spec);
-    const FwSequel *sequel = fw_sequel_of(spec->kind);
-    const double gain_db = sequel ? -rows_below_sequel_db : 0;
+    const FwTrailer *trailer = fw_sequel_of(spec->kind);
+    const double gain_db = trailer ? -rows_below_sequel_db : 0;
     const double mark_dbfs = gain_db +
                              fmax(row_level_dbfs(spec, 0), peak_dbfs - marks_below_ladder_db) +
                              shape->mark_gain_db;
@@ -76,8 +76,8 @@ static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *
         stimulus->rows[i] = append(&end, (size_t)shape->frames, pause_frames,
                                    gain_db + row_level_dbfs(spec, (double)i));
     }
-    if (sequel) {
-        stimulus->sequel = append(&end, sequel->frames(spec, rate_hz), pause_frames, peak_dbfs);
+    if (trailer) {
+        stimulus->trailer = append(&end, trailer->frames(spec, rate_hz), pause_frames, peak_dbfs);
     }
     stimulus->marks[1] =
         append(&end, mark_frames, fw_seconds_to_frames(frame->tail, rate_hz), mark_dbfs);
@@ -172,10 +172,10 @@ bool fw_stimulus_make(FwStimulus *stimulus, const FwStimulusSpec *spec, double r
     place(stimulus, &stimulus->marks[0], samples);
     place(stimulus, &stimulus->marks[1], samples);
 
-    if (stimulus->sequel.frames) {
-        samples = stimulus->audio.samples + stimulus->sequel.first;
+    if (stimulus->trailer.frames) {
+        samples = stimulus->audio.samples + stimulus->trailer.first;
         fw_sequel_of(spec->kind)->render(&stimulus->spec, rate_hz, samples);
-        place(stimulus, &stimulus->sequel, samples);
+        place(stimulus, &stimulus->trailer, samples);
     }
     return true;
 }

@@ -70,7 +70,7 @@ typedef struct FwStimulus {
     FwPart marks[2];
     FwPart rows[FW_MAX_LEVELS];
     size_t row_count;
-    FwPart sequel; /**< What a kind plays after its rows. Usually empty. */
+    FwPart trailer; /**< What a kind plays after its rows. Usually empty. */
 
     /* Of a foreign stimulus. 0 if there is none. */
     size_t period_frames;     /**< After which all of its row repeats. */

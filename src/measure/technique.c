@@ -6,7 +6,7 @@
 
 static const struct {
     const FwTechnique *technique;
-    const FwSequel *sequel;
+    const FwTrailer *trailer;
 } kinds[] = {
     [FW_STIMULUS_SWEEP] = {&fw_technique_sweep, NULL},
     [FW_STIMULUS_MLS] = {&fw_technique_mls, NULL},
@@ -22,9 +22,9 @@ const FwTechnique *fw_technique_of(FwStimulusKind kind)
     return kind == FW_STIMULUS_FOREIGN ? &fw_technique_foreign : kinds[kind].technique;
 }
 
-const FwSequel *fw_sequel_of(FwStimulusKind kind)
+const FwTrailer *fw_sequel_of(FwStimulusKind kind)
 {
-    return kind == FW_STIMULUS_FOREIGN ? NULL : kinds[kind].sequel;
+    return kind == FW_STIMULUS_FOREIGN ? NULL : kinds[kind].trailer;
 }
 
 size_t fw_plan_response_frames(const FwStimulusSpec *spec, double rate_hz)

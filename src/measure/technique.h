@@ -1,8 +1,8 @@
 /* What a kind of stimulus provides: how to make one row, and how to read its recording. */
 #pragma once
 
-#include "measure/sequel.h"
 #include "measure/spectrum/smoothing.h"
+#include "measure/trailer.h"
 
 typedef struct FwRowShape {
     double frames; /**< Not yet known to fit in memory. */
@@ -25,7 +25,7 @@ typedef struct FwTake {
 } FwTake;
 
 /** One level of a take, and what is made of it. */
-typedef struct FwRow {
+typedef struct FwTakeRow {
     const float *played;
     const float *heard;
     size_t frames;
@@ -35,7 +35,7 @@ typedef struct FwRow {
     FwMeasuredLevel *level;
     const float *click; /**< Where in `heard` the first disturbance is, or NULL. */
     bool slipped;       /**< The timing changed in a way that drift does not explain. */
-} FwRow;
+} FwTakeRow;
 
 typedef struct FwTechnique {
     double usual_level_dbfs;
@@ -48,7 +48,7 @@ typedef struct FwTechnique {
     void (*render)(const FwStimulusSpec *spec, double rate_hz, float *samples, size_t frames);
 
     /** Fills in the response, the level's curves, and any flaw. */
-    void (*read)(const FwTake *take, FwRow *row);
+    void (*read)(const FwTake *take, FwTakeRow *row);
 } FwTechnique;
 
 extern const FwTechnique fw_technique_sweep;
@@ -62,7 +62,7 @@ extern const FwTechnique fw_technique_foreign;
 const FwTechnique *fw_technique_of(FwStimulusKind kind);
 
 /** NULL for most kinds. */
-const FwSequel *fw_sequel_of(FwStimulusKind kind);
+const FwTrailer *fw_sequel_of(FwStimulusKind kind);
 
 /** How much of a response is kept before the sound arrives, unless it is very short. */
 #define FW_LEAD_SECONDS 0.05

@@ -8,7 +8,8 @@
 #include <sys/socket.h>
 
 enum {
-    FW_MAX_ALLOWED_NETWORKS = 32
+    FW_DEFAULT_PORT = 7770,
+    FW_MAX_ALLOWED_NETWORKS = 32,
 };
 
 typedef union FwSocketAddress {

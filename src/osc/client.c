@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "ctl/config.h"
 #include "osc/framing.h"
 #include "osc/socket.h"
 

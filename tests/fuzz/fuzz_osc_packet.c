@@ -18,15 +18,15 @@ static void take(void *context, const FwMessage *message)
 {
     const FwParameters *parameters = context;
     const bool matchable = fw_pattern_check(message->address, NULL);
-    FwPanel panel = fw_panel_defaults();
+    FwValues values = fw_values_defaults();
     for (size_t i = 0; matchable && i < parameters->count; i++) {
         const FwParameter *parameter = &parameters->items[i];
         if (fw_pattern_matches(message->address, parameter->address) &&
             parameter->kind == FW_PARAMETER_VALUE &&
-            fw_parameter_write(parameter, &panel, message, NULL)) {
+            fw_parameter_write(parameter, &values, message, NULL)) {
             char text[FW_TEXT_SIZE];
-            fw_parameter_format(parameter, &panel, text);
-            require(fw_parameter_parse(parameter, &panel, text, NULL));
+            fw_parameter_format(parameter, &values, text);
+            require(fw_parameter_parse(parameter, &values, text, NULL));
         }
     }
     size_t size;

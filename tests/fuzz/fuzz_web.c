@@ -31,8 +31,8 @@ static void try_headers(const char *text)
 static void try_query(const FwBytes *input)
 {
     FwParameters parameters = fw_parameters_new(1);
-    const FwPanel panel = fw_panel_defaults();
-    json_t *node = fw_query_node(&parameters, &panel, input->data);
+    const FwValues values = fw_values_defaults();
+    json_t *node = fw_query_node(&parameters, &values, input->data);
     if (node) {
         const char *path = json_string_value(json_object_get(node, "FULL_PATH"));
         require(path && strncmp(path, input->data, strlen(path)) == 0);

@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/numbers.h"
-#include "cli/demo/child.h"
+#include "cli/demo/subprocess.h"
 
 #include <arpa/inet.h>
 #include <fcntl.h>
@@ -45,7 +45,7 @@ static int open_blank(const FwStudio *studio, const char *name)
 static bool fail_as_logged(const FwStudio *studio, const char *name, FwError *error)
 {
     FwBytes log = {0};
-    if (fw_children_interrupted()) {
+    if (fw_subprocesses_interrupted()) {
         return FW_FAIL(error, FW_ERR_REFUSED, "interrupted");
     }
     if (fw_file_read(path_in(studio->folder, name).text, MOST_RESULT_BYTES, &log, error)) {
@@ -72,7 +72,7 @@ static pid_t start_joined(const char *const *first, const char *const *second, i
     for (; second && *second && count < MOST_WORDS; second++) {
         words[count++] = *second;
     }
-    return fw_child_start(words, output, errors, error);
+    return fw_subprocess_start(words, output, errors, error);
 }
 
 static bool ask(FwStudio *studio, FwStudioPart part, const char *const *message, FwError *error)
@@ -82,7 +82,7 @@ static bool ask(FwStudio *studio, FwStudioPart part, const char *const *message,
     const pid_t child = start_joined(FW_WORDS("flatwave", "ctl", "--port", studio->ports[part]),
                                      message, output, errors, error);
     const bool answered =
-        child && (fw_child_wait(child) || fail_as_logged(studio, "complaint", error));
+        child && (fw_subprocess_wait(child) || fail_as_logged(studio, "complaint", error));
     const ssize_t size = pread(output, studio->reply, sizeof studio->reply - 1, 0);
     studio->reply[size > 0 ? size : 0] = '\0';
     close(output);
@@ -153,8 +153,8 @@ static bool await_sound(FwStudio *studio, FwStudioPart part, FwError *error)
     while (!ask(studio, part, FW_WORDS("/status"), NULL) ||
            !strstr(studio->reply, "/audio running")) {
         for (FwStudioPart other = 0; other <= part; other++) {
-            if (!fw_child_is_running(&studio->processes[other]) || fw_children_interrupted() ||
-                (other == part && fw_clock_seconds() > deadline)) {
+            if (!fw_subprocess_is_running(&studio->processes[other]) ||
+                fw_subprocesses_interrupted() || (other == part && fw_clock_seconds() > deadline)) {
                 fail_as_logged(studio, part_names[other], error);
                 return FW_FAIL_IN(error, "%s did not start", part_names[other]);
             }
@@ -189,7 +189,7 @@ bool fw_studio_start(FwStudio *studio, int channels, const char *const *simulato
     snprintf(count, sizeof count, "%d", channels);
     char *simulator_port = studio->ports[FW_STUDIO_SIMULATOR];
     char *daemon_port = studio->ports[FW_STUDIO_DAEMON];
-    fw_children_catch_interrupts();
+    fw_subprocesses_catch_interrupts();
     if (!move_in(studio, error)) {
         return false;
     }
@@ -225,7 +225,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 void fw_studio_stop(FwStudio *studio)
 {
     for (size_t part = FW_STUDIO_PARTS; part-- > 0;) {
-        fw_child_stop(studio->processes[part]);
+        fw_subprocess_stop(studio->processes[part]);
     }
     if (studio->folder[0]) {
         nftw(studio->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);

@@ -23,32 +23,32 @@ static void refuse(FwPeer *peer, FwError *error)
     fw_peer_reply(peer, FW_MESSAGE("/error", FW_TEXT(error->message)));
 }
 
-static bool set_value(const FwRequest *request, FwError *error)
+static bool set_value(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
     const FwParameter *parameter = request->parameter;
-    FwPanel before;
-    fw_parameter_copy(parameter, &before, &daemon->panel);
-    if (!fw_parameter_write(parameter, &daemon->panel, request->message, error) ||
+    FwValues before;
+    fw_parameter_copy(parameter, &before, &daemon->values);
+    if (!fw_parameter_write(parameter, &daemon->values, request->message, error) ||
         !parameter->act(request, error)) {
-        fw_parameter_copy(parameter, &daemon->panel, &before);
+        fw_parameter_copy(parameter, &daemon->values, &before);
         return false;
     }
     /* A subscriber hears of a change with the others, and any other sender now. */
     const FwPeer *hearer = request->peer->listener ? request->peer->listener : request->peer;
     if (!(hearer->interests & FW_INTEREST_CHANGES) ||
-        !fw_parameter_differs(parameter, &daemon->panel, &daemon->published)) {
+        !fw_parameter_differs(parameter, &daemon->values, &daemon->published)) {
         fw_feedback_tell(daemon, request->peer, parameter);
     } else if (hearer != request->peer) {
         FwArgument arguments[3];
-        const FwMessage echo = fw_parameter_read(parameter, &daemon->panel, arguments);
+        const FwMessage echo = fw_parameter_read(parameter, &daemon->values, arguments);
         fw_peer_send(request->peer, &echo);
     }
     return true;
 }
 
 /** A button sends 1 when pressed and 0 when released, after any arguments that it was given. */
-static bool is_release(const FwRequest *request)
+static bool is_release(const FwCall *request)
 {
     const FwMessage *message = request->message;
     const bool is_button =
@@ -57,7 +57,7 @@ static bool is_release(const FwRequest *request)
            !message->arguments[message->count - 1].bytes;
 }
 
-static bool run(const FwRequest *request, FwError *error)
+static bool run(const FwCall *request, FwError *error)
 {
     const FwMessage *message = request->message;
     const FwParameter *parameter = request->parameter;
@@ -83,7 +83,7 @@ static void run_and_answer(const Sender *sender, const FwParameter *parameter,
                            const FwMessage *message)
 {
     FwError error;
-    if (run(&(FwRequest){sender->daemon, sender->peer, message, parameter}, &error)) {
+    if (run(&(FwCall){sender->daemon, sender->peer, message, parameter}, &error)) {
         return;
     }
     fw_error_prefix(&error, "%s", parameter->address);

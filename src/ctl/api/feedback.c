@@ -13,7 +13,7 @@ static const double meter_floor_db = -120;
 void fw_feedback_tell(const FwDaemon *daemon, FwPeer *peer, const FwParameter *parameter)
 {
     FwArgument arguments[3];
-    const FwMessage message = fw_parameter_read(parameter, &daemon->panel, arguments);
+    const FwMessage message = fw_parameter_read(parameter, &daemon->values, arguments);
     fw_peer_reply(peer, &message);
 }
 
@@ -22,11 +22,11 @@ void fw_feedback_publish(FwDaemon *daemon)
     for (size_t i = 0; i < daemon->parameters.count; i++) {
         const FwParameter *parameter = &daemon->parameters.items[i];
         if (parameter->setting &&
-            fw_parameter_differs(parameter, &daemon->panel, &daemon->published)) {
+            fw_parameter_differs(parameter, &daemon->values, &daemon->published)) {
             FwArgument arguments[3];
-            const FwMessage message = fw_parameter_read(parameter, &daemon->panel, arguments);
+            const FwMessage message = fw_parameter_read(parameter, &daemon->values, arguments);
             fw_peers_send(&daemon->peers, FW_INTEREST_CHANGES, &message);
-            fw_parameter_copy(parameter, &daemon->published, &daemon->panel);
+            fw_parameter_copy(parameter, &daemon->published, &daemon->values);
         }
     }
 }
@@ -51,7 +51,7 @@ void fw_feedback_relay(FwDaemon *daemon, FwPeer *asker, unsigned interests,
 {
     const FwParameter *parameter = fw_parameters_find(&daemon->parameters, message->address);
     if (parameter && parameter->setting) {
-        fw_parameter_write(parameter, &daemon->panel, message, NULL);
+        fw_parameter_write(parameter, &daemon->values, message, NULL);
         fw_feedback_publish_soon(daemon);
         return;
     }
@@ -84,7 +84,7 @@ static void send_meters(void *context)
     }
     FwMeters meters;
     fw_engine_read_meters(daemon->player.engine, &meters);
-    const double mic_db = fw_gain_to_db(fw_deck_read_mic_peak(daemon->player.deck));
+    const double mic_db = fw_gain_to_db(fw_callback_read_mic_peak(daemon->player.callback));
 
     const size_t channels = (size_t)daemon->channels;
     FwArgument peak[FW_MAX_CHANNELS];
@@ -123,7 +123,7 @@ static void tell_all(const FwDaemon *daemon, FwPeer *peer, bool values_too)
     }
 }
 
-bool fw_act_status(const FwRequest *request, FwError *error)
+bool fw_act_status(const FwCall *request, FwError *error)
 {
     (void)error;
     fw_player_refresh_status(request->daemon);
@@ -131,7 +131,7 @@ bool fw_act_status(const FwRequest *request, FwError *error)
     return true;
 }
 
-bool fw_act_subscribe(const FwRequest *request, FwError *error)
+bool fw_act_subscribe(const FwCall *request, FwError *error)
 {
     const double number = fw_message_number(request->message, 0);
     const bool names_port = request->message->count > 0 && number != 1; /* A button sends 1. */
@@ -149,7 +149,7 @@ bool fw_act_subscribe(const FwRequest *request, FwError *error)
     return subscriber != NULL;
 }
 
-bool fw_act_unsubscribe(const FwRequest *request, FwError *error)
+bool fw_act_unsubscribe(const FwCall *request, FwError *error)
 {
     (void)error;
     FwPeer *peer = request->peer->listener ? request->peer->listener : request->peer;
@@ -171,7 +171,7 @@ static void echo(FwChore *chore)
     }
 }
 
-bool fw_act_sync(const FwRequest *request, FwError *error)
+bool fw_act_sync(const FwCall *request, FwError *error)
 {
     const double number = fw_message_number(request->message, 0);
     Sync sync = {{.done = echo}, isnan(number) ? 1 : number};

@@ -19,7 +19,7 @@ typedef struct FwGateway {
     FwPeers *peers;
     const FwAllowList *allowed; /**< A reload may change its content. */
     const FwParameters *parameters;
-    const FwPanel *panel;
+    const FwValues *values;
 
     /** Runs the messages of one packet. Replies may be sent before it returns. */
     void (*receive)(FwDaemon *daemon, FwPeer *peer, const void *packet, size_t size);

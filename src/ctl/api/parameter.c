@@ -7,12 +7,12 @@
 #include <stdio.h>
 #include <string.h>
 
-static const void *field_of(const FwParameter *parameter, const FwPanel *panel)
+static const void *field_of(const FwParameter *parameter, const FwValues *values)
 {
-    return (const char *)panel + parameter->group_offset + parameter->setting->offset;
+    return (const char *)values + parameter->group_offset + parameter->setting->offset;
 }
 
-static size_t field_size(const FwParameter *parameter, const FwPanel *panel)
+static size_t field_size(const FwParameter *parameter, const FwValues *values)
 {
     switch (parameter->setting->type) {
     case FW_SETTING_SWITCH:
@@ -21,7 +21,7 @@ static size_t field_size(const FwParameter *parameter, const FwPanel *panel)
     case FW_SETTING_CHOICE:
         return sizeof(int);
     case FW_SETTING_TEXT:
-        return strlen(field_of(parameter, panel)) + 1;
+        return strlen(field_of(parameter, values)) + 1;
     default:
         return strlen(parameter->types) * sizeof(double);
     }
@@ -37,33 +37,33 @@ const FwParameter *fw_parameters_find(const FwParameters *parameters, const char
     return NULL;
 }
 
-bool fw_parameter_differs(const FwParameter *parameter, const FwPanel *a, const FwPanel *b)
+bool fw_parameter_differs(const FwParameter *parameter, const FwValues *a, const FwValues *b)
 {
     return memcmp(field_of(parameter, a), field_of(parameter, b), field_size(parameter, a)) != 0;
 }
 
-void fw_parameter_copy(const FwParameter *parameter, FwPanel *to, const FwPanel *from)
+void fw_parameter_copy(const FwParameter *parameter, FwValues *to, const FwValues *from)
 {
     memcpy((void *)field_of(parameter, to), field_of(parameter, from), field_size(parameter, from));
 }
 
-bool fw_parameter_parse(const FwParameter *parameter, FwPanel *panel, const char *text,
+bool fw_parameter_parse(const FwParameter *parameter, FwValues *values, const char *text,
                         FwError *error)
 {
-    return fw_setting_parse(parameter->setting, (char *)panel + parameter->group_offset, text,
+    return fw_setting_parse(parameter->setting, (char *)values + parameter->group_offset, text,
                             error);
 }
 
-void fw_parameter_format(const FwParameter *parameter, const FwPanel *panel,
+void fw_parameter_format(const FwParameter *parameter, const FwValues *values,
                          char text[FW_TEXT_SIZE])
 {
-    fw_setting_format(parameter->setting, (const char *)panel + parameter->group_offset, text);
+    fw_setting_format(parameter->setting, (const char *)values + parameter->group_offset, text);
 }
 
-FwMessage fw_parameter_read(const FwParameter *parameter, const FwPanel *panel,
+FwMessage fw_parameter_read(const FwParameter *parameter, const FwValues *values,
                             FwArgument arguments[3])
 {
-    const void *field = field_of(parameter, panel);
+    const void *field = field_of(parameter, values);
     const size_t count = strlen(parameter->types);
     switch (parameter->setting->type) {
     case FW_SETTING_SWITCH:
@@ -131,15 +131,15 @@ static bool join_arguments(const FwMessage *message, const char *separator, char
     return true;
 }
 
-bool fw_parameter_write(const FwParameter *parameter, FwPanel *panel, const FwMessage *message,
+bool fw_parameter_write(const FwParameter *parameter, FwValues *values, const FwMessage *message,
                         FwError *error)
 {
     const char *word = word_for_number(parameter->setting, message);
     if (word) {
-        return fw_parameter_parse(parameter, panel, word, error);
+        return fw_parameter_parse(parameter, values, word, error);
     }
     char text[FW_TEXT_SIZE] = "";
     const char *separator = strlen(parameter->types) > 1 ? ":" : " ";
     return join_arguments(message, separator, text, error) &&
-           fw_parameter_parse(parameter, panel, text, error);
+           fw_parameter_parse(parameter, values, text, error);
 }

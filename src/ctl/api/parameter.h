@@ -8,7 +8,7 @@
 #include "ctl/api/peer.h"
 
 typedef struct FwDaemon FwDaemon;
-typedef struct FwPanel FwPanel;
+typedef struct FwValues FwValues;
 typedef struct FwParameter FwParameter;
 
 typedef enum FwParameterKind {
@@ -19,15 +19,15 @@ typedef enum FwParameterKind {
 } FwParameterKind;
 
 /** One message from one peer. */
-typedef struct FwRequest {
+typedef struct FwCall {
     FwDaemon *daemon;
     FwPeer *peer;
     const FwMessage *message;
     const FwParameter *parameter;
-} FwRequest;
+} FwCall;
 
 /** Runs a command, or approves and acts on a value just set; false puts the old value back. */
-typedef bool FwAction(const FwRequest *request, FwError *error);
+typedef bool FwAction(const FwCall *request, FwError *error);
 
 struct FwParameter {
     char address[48];
@@ -36,7 +36,7 @@ struct FwParameter {
     const char *help;
 
     const FwSetting *setting; /**< Values and readings: range, unit and choices. Otherwise NULL. */
-    size_t group_offset;      /**< Where in the panel the struct that `setting` describes is. */
+    size_t group_offset;      /**< Where in the values the struct that `setting` describes is. */
     bool stored;              /**< Survives a restart. */
 
     const char *arguments; /**< Commands and events: such as "NAME" or "[PORT]"; "" if none. */
@@ -53,18 +53,18 @@ FwParameters fw_parameters_new(size_t channels);
 const FwParameter *fw_parameters_find(const FwParameters *parameters, const char *address);
 
 /** The message that tells a value or a reading. A choice is sent as its name, "auto" as 0. */
-FwMessage fw_parameter_read(const FwParameter *parameter, const FwPanel *panel,
+FwMessage fw_parameter_read(const FwParameter *parameter, const FwValues *values,
                             FwArgument arguments[3]);
 
 /** Checks and stores a message's arguments. */
-bool fw_parameter_write(const FwParameter *parameter, FwPanel *panel, const FwMessage *message,
+bool fw_parameter_write(const FwParameter *parameter, FwValues *values, const FwMessage *message,
                         FwError *error);
 
 /** The same as text, as the configuration and the stored state hold it. */
-bool fw_parameter_parse(const FwParameter *parameter, FwPanel *panel, const char *text,
+bool fw_parameter_parse(const FwParameter *parameter, FwValues *values, const char *text,
                         FwError *error);
-void fw_parameter_format(const FwParameter *parameter, const FwPanel *panel,
+void fw_parameter_format(const FwParameter *parameter, const FwValues *values,
                          char text[FW_TEXT_SIZE]);
 
-bool fw_parameter_differs(const FwParameter *parameter, const FwPanel *a, const FwPanel *b);
-void fw_parameter_copy(const FwParameter *parameter, FwPanel *to, const FwPanel *from);
+bool fw_parameter_differs(const FwParameter *parameter, const FwValues *a, const FwValues *b);
+void fw_parameter_copy(const FwParameter *parameter, FwValues *to, const FwValues *from);

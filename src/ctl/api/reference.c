@@ -33,7 +33,7 @@ static void write_range(FILE *stream, const FwSetting *setting)
     }
 }
 
-static void write_row(FILE *stream, const FwParameter *parameter, const FwPanel *defaults)
+static void write_row(FILE *stream, const FwParameter *parameter, const FwValues *defaults)
 {
     const bool is_trim = strncmp(parameter->address, FIRST_CHANNEL, strlen(FIRST_CHANNEL)) == 0;
     fprintf(stream, "| `%s%s` | ", is_trim ? "/channel/N/" : "",
@@ -61,7 +61,7 @@ void fw_reference_write(FILE *stream)
             "## Commands\n\n| address | arguments | what it does |\n|---|---|---|",
         [FW_PARAMETER_EVENT] = "## Events\n\n| address | arguments | meaning |\n|---|---|---|",
     };
-    const FwPanel defaults = fw_panel_defaults();
+    const FwValues defaults = fw_values_defaults();
     FwParameters parameters = fw_parameters_new(1);
     fputs("# OSC addresses\n\n"
           "`flatwave describe osc` prints this page. [osc.md](osc.md) tells how to use them.\n",

@@ -1,4 +1,4 @@
-/* The addresses themselves: the commands and events here, and the values of the panel's tables. */
+/* The addresses themselves: the commands and events here, and the values of the values's tables. */
 #include "base/memory.h"
 #include "ctl/api/values.h"
 #include "ctl/commands/actions.h"
@@ -137,7 +137,7 @@ FwParameters fw_parameters_new(size_t channels)
 {
     FwParameters parameters = {0};
     FwParameter stored = {
-        .group_offset = offsetof(FwPanel, controls), .stored = true, .act = fw_act_control};
+        .group_offset = offsetof(FwValues, controls), .stored = true, .act = fw_act_control};
     add_settings(&parameters, fw_control_settings, stored);
     add_settings(&parameters, fw_fader_settings, (FwParameter){"/volume", .act = fw_act_fader});
     add_settings(&parameters, fw_compare_settings,
@@ -145,10 +145,10 @@ FwParameters fw_parameters_new(size_t channels)
 
     for (size_t channel = 0; channel < channels; channel++) {
         snprintf(stored.address, sizeof stored.address, "/channel/%zu", channel + 1);
-        stored.group_offset = offsetof(FwPanel, controls.trims) + channel * sizeof(FwTrim);
+        stored.group_offset = offsetof(FwValues, controls.trims) + channel * sizeof(FwTrim);
         add_settings(&parameters, fw_trim_settings, stored);
     }
-    for (const FwPanelGroup *group = fw_panel_groups; group->name; group++) {
+    for (const FwValueGroup *group = fw_value_groups; group->name; group++) {
         snprintf(stored.address, sizeof stored.address, "/%s", group->name);
         stored.group_offset = group->offset;
         stored.act = fw_act_setting;
@@ -156,7 +156,7 @@ FwParameters fw_parameters_new(size_t channels)
     }
     add_settings(
         &parameters, fw_status_settings,
-        (FwParameter){"/status", FW_PARAMETER_READING, .group_offset = offsetof(FwPanel, status)});
+        (FwParameter){"/status", FW_PARAMETER_READING, .group_offset = offsetof(FwValues, status)});
     for (size_t i = 0; i < FW_COUNT(commands); i++) {
         add(&parameters, commands[i]);
     }

@@ -26,7 +26,7 @@ const FwSetting fw_trim_settings[] = {
 };
 #undef AT
 
-#define AT(field) offsetof(FwPanel, field)
+#define AT(field) offsetof(FwValues, field)
 const FwSetting fw_fader_settings[] = {
     {"fader", FW_SETTING_NUMBER, AT(fader), NULL,
      "the volume as a fader: 1 is the cap, and each halving takes off 18 dB", .high = 1},
@@ -67,7 +67,7 @@ static const FwSetting adapt_settings[] = {
     {0},
 };
 
-const FwPanelGroup fw_panel_groups[] = {
+const FwValueGroup fw_value_groups[] = {
     {"loudness", fw_loudness_settings, AT(loudness)},
     {"measure", measure_settings, 0},
     {"measure", fw_stimulus_settings, AT(stimulus)},
@@ -119,9 +119,9 @@ const FwSetting fw_status_settings[] = {
     {0},
 };
 
-FwPanel fw_panel_defaults(void)
+FwValues fw_values_defaults(void)
 {
-    FwPanel panel = {
+    FwValues values = {
         .loudness = fw_loudness_defaults,
         .fader = 1,
         .max_latency_s = 1,
@@ -132,8 +132,8 @@ FwPanel fw_panel_defaults(void)
         .session_tries = 3,
         .status = {.version = FW_VERSION, .profile = "none"},
     };
-    panel.stimulus.brief = true;
-    return panel;
+    values.stimulus.brief = true;
+    return values;
 }
 
 static bool parse_points(char *text, FwCurve *curve, FwError *error)

@@ -71,7 +71,7 @@ typedef struct FwDaemonStatus {
     char prompt[FW_TEXT_SIZE];
 } FwDaemonStatus;
 
-typedef struct FwPanel {
+typedef struct FwValues {
     FwControls controls;
     double fader; /**< The volume again, from 0 to 1. */
     bool compare;
@@ -88,21 +88,21 @@ typedef struct FwPanel {
     FwAdaptSource adapt_source;
 
     FwDaemonStatus status;
-} FwPanel;
+} FwValues;
 
-FwPanel fw_panel_defaults(void);
+FwValues fw_values_defaults(void);
 
-/** A table of settings, and the part of the panel that it describes. */
-typedef struct FwPanelGroup {
+/** A table of settings, and the part of the values that it describes. */
+typedef struct FwValueGroup {
     const char *name; /**< Also its section in the configuration, and its OSC container. */
     const FwSetting *settings;
     size_t offset;
-} FwPanelGroup;
+} FwValueGroup;
 
 /** The groups that the configuration may give defaults for. Ends in a zeroed row. */
-extern const FwPanelGroup fw_panel_groups[];
+extern const FwValueGroup fw_value_groups[];
 
-/* These describe an FwControls, an FwTrim, an FwPanel and an FwDaemonStatus. */
+/* These describe an FwControls, an FwTrim, an FwValues and an FwDaemonStatus. */
 extern const FwSetting fw_control_settings[];
 extern const FwSetting fw_trim_settings[];
 extern const FwSetting fw_fader_settings[];

@@ -22,9 +22,9 @@ typedef enum Playing {
     PLAYING_AUDITION,
 } Playing;
 
-struct FwSelector {
+struct FwActiveProfile {
     FwPath state;
-    FwHistory history;
+    FwProfileHistory history;
     Record active;
     char name[FW_NAME_SIZE];
     bool stored; /**< The active profile is the history's newest, as the disk took it. */
@@ -63,7 +63,7 @@ static bool read_record(const char *path, const char *name, Record *record, FwEr
 }
 
 /** With no engine it is laid out at its own rate, which still shows whether it fits. */
-static FwProfile *lay_out(const FwSelector *selector, const FwProfile *profile, FwError *error)
+static FwProfile *lay_out(const FwActiveProfile *selector, const FwProfile *profile, FwError *error)
 {
     const double rate_hz = selector->engine ? selector->rate_hz
                            : profile        ? profile->rate_hz
@@ -73,7 +73,7 @@ static FwProfile *lay_out(const FwSelector *selector, const FwProfile *profile, 
 }
 
 /** Frees `laid`, which may be NULL after a failure. */
-static bool play(FwSelector *selector, FwProfile *laid, Playing playing, FwError *error)
+static bool play(FwActiveProfile *selector, FwProfile *laid, Playing playing, FwError *error)
 {
     const bool played =
         laid && (!selector->engine || fw_engine_set_profile(selector->engine, laid, error));
@@ -87,7 +87,7 @@ static bool play(FwSelector *selector, FwProfile *laid, Playing playing, FwError
     return played;
 }
 
-static bool play_active(FwSelector *selector, FwError *error)
+static bool play_active(FwActiveProfile *selector, FwError *error)
 {
     return play(selector, lay_out(selector, selector->active.profile, error), PLAYING_ACTIVE,
                 error) ||
@@ -95,7 +95,7 @@ static bool play_active(FwSelector *selector, FwError *error)
 }
 
 /** Takes over the record. */
-static bool activate(FwSelector *selector, Record *record, const char *name, FwError *error)
+static bool activate(FwActiveProfile *selector, Record *record, const char *name, FwError *error)
 {
     if (!play(selector, lay_out(selector, record->profile, error), PLAYING_ACTIVE, error)) {
         free_record(record);
@@ -108,19 +108,19 @@ static bool activate(FwSelector *selector, Record *record, const char *name, FwE
 }
 
 /** The sound has changed by now, so a disk that refuses is an error but undoes nothing. */
-static bool note_stored(FwSelector *selector, bool stored, FwError *error)
+static bool note_stored(FwActiveProfile *selector, bool stored, FwError *error)
 {
     selector->stored = stored;
-    selector->history = fw_history_read(selector->state.text);
+    selector->history = fw_profile_history_read(selector->state.text);
     return stored ||
            FW_FAIL_IN(error, "profile %s plays, but will not after a restart", selector->name);
 }
 
-FwSelector *fw_selector_new(const char *state, bool *lost, FwError *error)
+FwActiveProfile *fw_active_profile_new(const char *state, bool *lost, FwError *error)
 {
-    FwSelector *selector = FW_NEW(FwSelector, 1);
+    FwActiveProfile *selector = FW_NEW(FwActiveProfile, 1);
     selector->state = fw_path("%s", state);
-    selector->history = fw_history_read(state);
+    selector->history = fw_profile_history_read(state);
     selector->stored = true;
     *lost = false;
 
@@ -134,14 +134,14 @@ FwSelector *fw_selector_new(const char *state, bool *lost, FwError *error)
         fw_log_error("the active profile is damaged: %s", error->message);
         selector->stored = fw_state_set_aside(entry->path.text, error);
         unlink(selector->stored ? entry->path.text : "");
-        selector->history = fw_history_read(state);
+        selector->history = fw_profile_history_read(state);
         *lost = !selector->stored || entry->number == 0;
     }
     snprintf(selector->name, sizeof selector->name, "%s", selector->stored ? entry->name : "none");
     return selector;
 }
 
-void fw_selector_free(FwSelector *selector)
+void fw_active_profile_free(FwActiveProfile *selector)
 {
     if (selector) {
         free_record(&selector->active);
@@ -150,8 +150,8 @@ void fw_selector_free(FwSelector *selector)
     }
 }
 
-bool fw_selector_set_layout(FwSelector *selector, FwLayout *layout, size_t input_count,
-                            size_t output_count, FwError *error)
+bool fw_active_profile_set_layout(FwActiveProfile *selector, FwLayout *layout, size_t input_count,
+                                  size_t output_count, FwError *error)
 {
     FwLayout *old = selector->layout;
     selector->layout = layout;
@@ -166,7 +166,8 @@ bool fw_selector_set_layout(FwSelector *selector, FwLayout *layout, size_t input
     return true;
 }
 
-bool fw_selector_set_engine(FwSelector *selector, FwEngine *engine, double rate_hz, FwError *error)
+bool fw_active_profile_set_engine(FwActiveProfile *selector, FwEngine *engine, double rate_hz,
+                                  FwError *error)
 {
     selector->engine = engine;
     selector->rate_hz = rate_hz;
@@ -174,7 +175,8 @@ bool fw_selector_set_engine(FwSelector *selector, FwEngine *engine, double rate_
     return !engine || play_active(selector, error);
 }
 
-bool fw_selector_load(FwSelector *selector, const char *path, const char *name, FwError *error)
+bool fw_active_profile_load(FwActiveProfile *selector, const char *path, const char *name,
+                            FwError *error)
 {
     Record record;
     if (!read_record(path, name, &record, error)) {
@@ -185,22 +187,24 @@ bool fw_selector_load(FwSelector *selector, const char *path, const char *name, 
                        memcmp(record.text.data, selector->active.text.data, record.text.size) == 0;
     return activate(selector, &record, name, error) &&
            (again ||
-            note_stored(selector, fw_history_push(selector->state.text, name, &record.text, error),
+            note_stored(selector,
+                        fw_profile_history_push(selector->state.text, name, &record.text, error),
                         error));
 }
 
-static bool rename_active(FwSelector *selector, const char *name, FwError *error)
+static bool rename_active(FwActiveProfile *selector, const char *name, FwError *error)
 {
     if (selector->stored &&
-        !fw_history_rename(selector->state.text, &selector->history.active, name, error)) {
+        !fw_profile_history_rename(selector->state.text, &selector->history.active, name, error)) {
         return false;
     }
-    selector->history = fw_history_read(selector->state.text);
+    selector->history = fw_profile_history_read(selector->state.text);
     snprintf(selector->name, sizeof selector->name, "%s", name);
     return true;
 }
 
-bool fw_selector_save(FwSelector *selector, const char *path, const char *name, FwError *error)
+bool fw_active_profile_save(FwActiveProfile *selector, const char *path, const char *name,
+                            FwError *error)
 {
     if (selector->active.profile) {
         return fw_file_write(path, selector->active.text.data, selector->active.text.size, error) &&
@@ -213,7 +217,7 @@ bool fw_selector_save(FwSelector *selector, const char *path, const char *name, 
     return saved;
 }
 
-static const FwHistoryEntry *find_previous(const FwSelector *selector, FwError *error)
+static const FwHistoryEntry *find_previous(const FwActiveProfile *selector, FwError *error)
 {
     if (selector->stored && !selector->history.can_undo) {
         fw_error_set(error, FW_ERR_REFUSED, "there is no earlier profile");
@@ -222,30 +226,31 @@ static const FwHistoryEntry *find_previous(const FwSelector *selector, FwError *
     return selector->stored ? &selector->history.previous : &selector->history.active;
 }
 
-static bool activate_entry(FwSelector *selector, const FwHistoryEntry *entry, FwError *error)
+static bool activate_entry(FwActiveProfile *selector, const FwHistoryEntry *entry, FwError *error)
 {
     Record record;
     return entry && read_record(entry->path.text, entry->name, &record, error) &&
            activate(selector, &record, entry->name, error);
 }
 
-bool fw_selector_undo(FwSelector *selector, FwError *error)
+bool fw_active_profile_undo(FwActiveProfile *selector, FwError *error)
 {
     return activate_entry(selector, find_previous(selector, error), error) &&
-           note_stored(selector, !selector->stored || fw_history_undo(&selector->history, error),
+           note_stored(selector,
+                       !selector->stored || fw_profile_history_undo(&selector->history, error),
                        error);
 }
 
-bool fw_selector_redo(FwSelector *selector, FwError *error)
+bool fw_active_profile_redo(FwActiveProfile *selector, FwError *error)
 {
     if (!selector->history.can_redo) {
         return FW_FAIL(error, FW_ERR_REFUSED, "no profile has been undone");
     }
     return activate_entry(selector, &selector->history.undone, error) &&
-           note_stored(selector, fw_history_redo(&selector->history, error), error);
+           note_stored(selector, fw_profile_history_redo(&selector->history, error), error);
 }
 
-static FwProfile *lay_out_file(const FwSelector *selector, const char *path, FwError *error)
+static FwProfile *lay_out_file(const FwActiveProfile *selector, const char *path, FwError *error)
 {
     Record record;
     FwProfile *laid =
@@ -254,12 +259,12 @@ static FwProfile *lay_out_file(const FwSelector *selector, const char *path, FwE
     return laid;
 }
 
-bool fw_selector_audition(FwSelector *selector, const char *path, FwError *error)
+bool fw_active_profile_audition(FwActiveProfile *selector, const char *path, FwError *error)
 {
     return play(selector, lay_out_file(selector, path, error), PLAYING_AUDITION, error);
 }
 
-bool fw_selector_compare(FwSelector *selector, FwError *error)
+bool fw_active_profile_compare(FwActiveProfile *selector, FwError *error)
 {
     const FwHistoryEntry *entry = find_previous(selector, error);
     FwProfile *previous = entry ? lay_out_file(selector, entry->path.text, error) : NULL;
@@ -281,14 +286,14 @@ bool fw_selector_compare(FwSelector *selector, FwError *error)
     return play(selector, previous, PLAYING_PREVIOUS, error);
 }
 
-bool fw_selector_end_audition(FwSelector *selector, FwError *error)
+bool fw_active_profile_end_audition(FwActiveProfile *selector, FwError *error)
 {
     return selector->playing <= PLAYING_ACTIVE || play_active(selector, error);
 }
 
-FwSelectorStatus fw_selector_status(const FwSelector *selector)
+FwActiveProfileStatus fw_active_profile_status(const FwActiveProfile *selector)
 {
-    return (FwSelectorStatus){
+    return (FwActiveProfileStatus){
         .name = selector->name,
         .text = &selector->active.text,
         .path = selector->stored ? selector->history.active.path : (FwPath){""},

@@ -8,37 +8,40 @@
 #include "engine/engine.h"
 #include "engine/profile/layout.h"
 
-typedef struct FwSelector FwSelector;
+typedef struct FwActiveProfile FwActiveProfile;
 
 /**
  * Takes up the newest good profile of the history. `lost` tells that only damaged ones were found.
  * Fails on one from a newer version.
  */
-FwSelector *fw_selector_new(const char *state, bool *lost, FwError *error);
-void fw_selector_free(FwSelector *selector);
+FwActiveProfile *fw_active_profile_new(const char *state, bool *lost, FwError *error);
+void fw_active_profile_free(FwActiveProfile *selector);
 
 /** Takes over `layout`. If the profile does not suit it, the old one stays. */
-bool fw_selector_set_layout(FwSelector *selector, FwLayout *layout, size_t input_count,
-                            size_t output_count, FwError *error);
+bool fw_active_profile_set_layout(FwActiveProfile *selector, FwLayout *layout, size_t input_count,
+                                  size_t output_count, FwError *error);
 
 /** Plays on this engine from now on, or on none. */
-bool fw_selector_set_engine(FwSelector *selector, FwEngine *engine, double rate_hz, FwError *error);
+bool fw_active_profile_set_engine(FwActiveProfile *selector, FwEngine *engine, double rate_hz,
+                                  FwError *error);
 
 /** Plays the profile in this file and makes it the active one. */
-bool fw_selector_load(FwSelector *selector, const char *path, const char *name, FwError *error);
+bool fw_active_profile_load(FwActiveProfile *selector, const char *path, const char *name,
+                            FwError *error);
 
 /** The active profile goes by `name` from then on. */
-bool fw_selector_save(FwSelector *selector, const char *path, const char *name, FwError *error);
+bool fw_active_profile_save(FwActiveProfile *selector, const char *path, const char *name,
+                            FwError *error);
 
-bool fw_selector_undo(FwSelector *selector, FwError *error);
-bool fw_selector_redo(FwSelector *selector, FwError *error);
+bool fw_active_profile_undo(FwActiveProfile *selector, FwError *error);
+bool fw_active_profile_redo(FwActiveProfile *selector, FwError *error);
 
 /** These play something else for a while: a file, or the previous profile at the active's level. */
-bool fw_selector_audition(FwSelector *selector, const char *path, FwError *error);
-bool fw_selector_compare(FwSelector *selector, FwError *error);
-bool fw_selector_end_audition(FwSelector *selector, FwError *error);
+bool fw_active_profile_audition(FwActiveProfile *selector, const char *path, FwError *error);
+bool fw_active_profile_compare(FwActiveProfile *selector, FwError *error);
+bool fw_active_profile_end_audition(FwActiveProfile *selector, FwError *error);
 
-typedef struct FwSelectorStatus {
+typedef struct FwActiveProfileStatus {
     const char *name;
     const FwBytes *text; /**< The active profile's file; empty if there is none. */
     FwPath path;         /**< Where that is stored; empty if it is not. */
@@ -48,6 +51,6 @@ typedef struct FwSelectorStatus {
     bool unstored; /**< The disk would not take the active profile. */
     bool comparing;
     bool silent; /**< The engine has no profile that it can play. */
-} FwSelectorStatus;
+} FwActiveProfileStatus;
 
-FwSelectorStatus fw_selector_status(const FwSelector *selector);
+FwActiveProfileStatus fw_active_profile_status(const FwActiveProfile *selector);

@@ -19,20 +19,20 @@ typedef struct Fader {
     float values[PIECE_FRAMES];
 } Fader;
 
-struct FwDeck {
+struct FwCallback {
     FwEngine *engine;
     size_t input_count;
     size_t output_count;
 
-    _Atomic(FwTape *) offered;
-    atomic_bool hush;
+    _Atomic(FwCaptureBuffer *) offered;
+    atomic_bool duck;
     atomic_bool stop;
     _Atomic uint64_t frames;
     _Atomic uint64_t busy_ns;
     _Atomic float mic_peak;
 
     /* The audio thread's own. */
-    FwTape *tape;
+    FwCaptureBuffer *capture;
     uint64_t limited_frames;
     Fader music;
     Fader solo;
@@ -41,49 +41,50 @@ struct FwDeck {
     float inputs[FW_MAX_CHANNELS][PIECE_FRAMES];
 };
 
-FwDeck *fw_deck_new(FwEngine *engine, double rate_hz, size_t input_count, size_t output_count)
+FwCallback *fw_callback_new(FwEngine *engine, double rate_hz, size_t input_count,
+                            size_t output_count)
 {
-    FwDeck *deck = malloc(sizeof *deck);
-    if (deck) {
-        explicit_bzero(deck, sizeof *deck); /* Faults the pages in. */
-        deck->engine = engine;
-        deck->input_count = input_count;
-        deck->output_count = output_count;
-        deck->music = (Fader){.gain = 1, .step = (float)(1 / (hush_seconds * rate_hz))};
-        deck->solo.step = (float)(1 / (stop_seconds * rate_hz));
+    FwCallback *callback = malloc(sizeof *callback);
+    if (callback) {
+        explicit_bzero(callback, sizeof *callback); /* Faults the pages in. */
+        callback->engine = engine;
+        callback->input_count = input_count;
+        callback->output_count = output_count;
+        callback->music = (Fader){.gain = 1, .step = (float)(1 / (hush_seconds * rate_hz))};
+        callback->solo.step = (float)(1 / (stop_seconds * rate_hz));
     }
-    return deck;
+    return callback;
 }
 
-void fw_deck_free(FwDeck *deck)
+void fw_callback_free(FwCallback *callback)
 {
-    free(deck);
+    free(callback);
 }
 
-void fw_deck_hush(FwDeck *deck, bool hush)
+void fw_callback_duck(FwCallback *callback, bool duck)
 {
-    deck->hush = hush;
+    callback->duck = duck;
 }
 
-void fw_deck_play(FwDeck *deck, FwTape *tape)
+void fw_callback_play(FwCallback *callback, FwCaptureBuffer *capture)
 {
-    deck->stop = false;
-    deck->offered = tape;
+    callback->stop = false;
+    callback->offered = capture;
 }
 
-void fw_deck_stop(FwDeck *deck)
+void fw_callback_stop(FwCallback *callback)
 {
-    deck->stop = true;
+    callback->stop = true;
 }
 
-FwDeckCounts fw_deck_counts(const FwDeck *deck)
+FwCallbackCounts fw_callback_counts(const FwCallback *callback)
 {
-    return (FwDeckCounts){deck->frames, deck->busy_ns};
+    return (FwCallbackCounts){callback->frames, callback->busy_ns};
 }
 
-double fw_deck_read_mic_peak(FwDeck *deck)
+double fw_callback_read_mic_peak(FwCallback *callback)
 {
-    return atomic_exchange(&deck->mic_peak, 0);
+    return atomic_exchange(&callback->mic_peak, 0);
 }
 
 static void move_fader(Fader *fader, bool up, size_t frames)
@@ -95,133 +96,137 @@ static void move_fader(Fader *fader, bool up, size_t frames)
     }
 }
 
-static bool has_stimulus(const FwTape *tape)
+static bool has_stimulus(const FwCaptureBuffer *capture)
 {
-    return tape && tape->route != FW_ROUTE_LISTEN;
+    return capture && capture->route != FW_ROUTE_LISTEN;
 }
 
-static void eject(FwDeck *deck)
+static void eject(FwCallback *callback)
 {
     /* A long filter may still hold some of the stimulus, which must not follow the music in. */
-    if (deck->tape->route == FW_ROUTE_THROUGH && deck->stop) {
-        fw_engine_reset(deck->engine);
+    if (callback->capture->route == FW_ROUTE_THROUGH && callback->stop) {
+        fw_engine_reset(callback->engine);
     }
-    deck->tape->limited = fw_engine_counts(deck->engine).limited_frames != deck->limited_frames;
-    deck->tape->finished = true;
-    deck->tape = NULL;
-    deck->solo.gain = 0;
+    callback->capture->limited =
+        fw_engine_counts(callback->engine).limited_frames != callback->limited_frames;
+    callback->capture->finished = true;
+    callback->capture = NULL;
+    callback->solo.gain = 0;
 }
 
-static void mix_inputs(FwDeck *deck, const FwTape *rolling, const float *const *inputs,
-                       size_t offset, size_t frames)
+static void mix_inputs(FwCallback *callback, const FwCaptureBuffer *rolling,
+                       const float *const *inputs, size_t offset, size_t frames)
 {
     const bool through = rolling && rolling->route == FW_ROUTE_THROUGH;
-    for (size_t input = 0; input < deck->input_count; input++) {
+    for (size_t input = 0; input < callback->input_count; input++) {
         const float feed = through ? rolling->feed[input] : 0;
         for (size_t i = 0; i < frames; i++) {
             /* No product with zero, which would let a NaN in the music into the take. */
-            const float gain = deck->music.values[i];
-            deck->inputs[input][i] =
-                gain > 0 ? gain * inputs[input][offset + i] : feed * deck->stimulus[i];
+            const float gain = callback->music.values[i];
+            callback->inputs[input][i] =
+                gain > 0 ? gain * inputs[input][offset + i] : feed * callback->stimulus[i];
         }
     }
 }
 
-static void mix_outputs(const FwDeck *deck, const FwTape *rolling, float *const *outputs,
-                        size_t frames)
+static void mix_outputs(const FwCallback *callback, const FwCaptureBuffer *rolling,
+                        float *const *outputs, size_t frames)
 {
-    for (size_t output = 0; output < deck->output_count; output++) {
+    for (size_t output = 0; output < callback->output_count; output++) {
         float *samples = outputs[output];
         const bool solo = has_stimulus(rolling) && rolling->channel == output;
-        const float *source = solo && rolling->route == FW_ROUTE_DIRECT ? deck->stimulus : samples;
-        const float *gains = solo ? deck->solo.values : deck->music.values;
+        const float *source =
+            solo && rolling->route == FW_ROUTE_DIRECT ? callback->stimulus : samples;
+        const float *gains = solo ? callback->solo.values : callback->music.values;
         for (size_t i = 0; i < frames; i++) {
             samples[i] = gains[i] * source[i];
         }
     }
 }
 
-/** Runs up to PIECE_FRAMES, and not past the end of the tape. Returns how many it ran. */
-static size_t run_piece(FwDeck *deck, const FwHostBlock *block, size_t offset)
+/** Runs up to PIECE_FRAMES, and not past the end of the capture. Returns how many it ran. */
+static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t offset)
 {
-    FwTape *tape = deck->tape;
-    FwTape *rolling = !has_stimulus(tape) || deck->music.gain == 0 ? tape : NULL;
+    FwCaptureBuffer *capture = callback->capture;
+    FwCaptureBuffer *rolling = !has_stimulus(capture) || callback->music.gain == 0 ? capture : NULL;
     const size_t at = rolling ? rolling->position % rolling->frames : 0;
     size_t frames = fw_min_size(block->frames - offset, PIECE_FRAMES);
     if (rolling) {
         frames = fw_min_size(frames, rolling->frames - at);
-        memcpy(deck->stimulus, fw_tape_track(rolling, FW_TRACK_STIMULUS) + at,
+        memcpy(callback->stimulus, fw_capture_buffer_track(rolling, FW_TRACK_STIMULUS) + at,
                frames * sizeof(float));
     }
-    move_fader(&deck->music, !deck->hush && !has_stimulus(tape), frames);
-    move_fader(&deck->solo, rolling && !deck->stop, frames);
+    move_fader(&callback->music, !callback->duck && !has_stimulus(capture), frames);
+    move_fader(&callback->solo, rolling && !callback->stop, frames);
 
     const float *inputs[FW_MAX_CHANNELS];
     float *outputs[FW_MAX_CHANNELS];
     for (size_t channel = 0; channel < FW_MAX_CHANNELS; channel++) {
-        inputs[channel] = deck->inputs[channel];
-        outputs[channel] = channel < deck->output_count ? block->outputs[channel] + offset : NULL;
+        inputs[channel] = callback->inputs[channel];
+        outputs[channel] =
+            channel < callback->output_count ? block->outputs[channel] + offset : NULL;
     }
-    memcpy(deck->mic, block->mic + offset, frames * sizeof(float));
-    mix_inputs(deck, rolling, block->inputs, offset, frames);
-    fw_engine_correct(deck->engine, inputs, outputs, frames);
-    mix_outputs(deck, rolling, outputs, frames);
-    fw_engine_finish(deck->engine, outputs, frames);
+    memcpy(callback->mic, block->mic + offset, frames * sizeof(float));
+    mix_inputs(callback, rolling, block->inputs, offset, frames);
+    fw_engine_correct(callback->engine, inputs, outputs, frames);
+    mix_outputs(callback, rolling, outputs, frames);
+    fw_engine_finish(callback->engine, outputs, frames);
 
     if (rolling) {
-        memcpy(fw_tape_track(rolling, FW_TRACK_HEARD) + at, deck->mic, frames * sizeof(float));
+        memcpy(fw_capture_buffer_track(rolling, FW_TRACK_HEARD) + at, callback->mic,
+               frames * sizeof(float));
         if (rolling->endless) {
-            memcpy(fw_tape_track(rolling, FW_TRACK_PLAYED) + at,
+            memcpy(fw_capture_buffer_track(rolling, FW_TRACK_PLAYED) + at,
                    block->outputs[rolling->channel] + offset, frames * sizeof(float));
         }
         rolling->position += frames;
     }
-    if (tape && ((deck->stop && deck->solo.gain == 0) ||
-                 (!tape->endless && tape->position == tape->frames))) {
-        eject(deck);
+    if (capture && ((callback->stop && callback->solo.gain == 0) ||
+                    (!capture->endless && capture->position == capture->frames))) {
+        eject(callback);
     }
     return frames;
 }
 
-static void meter_mic(FwDeck *deck, const FwHostBlock *block)
+static void meter_mic(FwCallback *callback, const FwHostBlock *block)
 {
-    float peak = deck->mic_peak;
+    float peak = callback->mic_peak;
     for (size_t i = 0; i < block->frames; i++) {
         const float size = fabsf(block->mic[i]);
         peak = size > peak ? size : peak;
     }
-    deck->mic_peak = peak;
+    callback->mic_peak = peak;
 }
 
-static void follow_host(FwDeck *deck, const FwHostBlock *block)
+static void follow_host(FwCallback *callback, const FwHostBlock *block)
 {
-    fw_engine_set_freewheel(deck->engine, block->freewheel);
+    fw_engine_set_freewheel(callback->engine, block->freewheel);
     if (block->resumed) {
-        fw_engine_reset(deck->engine);
+        fw_engine_reset(callback->engine);
     }
-    if (deck->tape && deck->tape->position > 0 && (block->broken || block->resumed)) {
-        deck->tape->xruns++;
+    if (callback->capture && callback->capture->position > 0 && (block->broken || block->resumed)) {
+        callback->capture->xruns++;
     }
 }
 
-void fw_deck_process(void *context, const FwHostBlock *block)
+void fw_callback_process(void *context, const FwHostBlock *block)
 {
-    FwDeck *deck = context;
+    FwCallback *callback = context;
     const double start_s = fw_clock_seconds();
-    follow_host(deck, block);
-    meter_mic(deck, block);
-    if (!deck->tape && deck->offered) {
-        deck->tape = atomic_exchange(&deck->offered, NULL);
-        deck->limited_frames = fw_engine_counts(deck->engine).limited_frames;
+    follow_host(callback, block);
+    meter_mic(callback, block);
+    if (!callback->capture && callback->offered) {
+        callback->capture = atomic_exchange(&callback->offered, NULL);
+        callback->limited_frames = fw_engine_counts(callback->engine).limited_frames;
     }
 
-    if (!deck->tape && !deck->hush && deck->music.gain == 1) {
-        fw_engine_run(deck->engine, block->inputs, block->outputs, block->frames);
+    if (!callback->capture && !callback->duck && callback->music.gain == 1) {
+        fw_engine_run(callback->engine, block->inputs, block->outputs, block->frames);
     } else {
         for (size_t done = 0; done < block->frames;) {
-            done += run_piece(deck, block, done);
+            done += run_piece(callback, block, done);
         }
     }
-    deck->frames += block->frames;
-    deck->busy_ns += (uint64_t)(1e9 * (fw_clock_seconds() - start_s));
+    callback->frames += block->frames;
+    callback->busy_ns += (uint64_t)(1e9 * (fw_clock_seconds() - start_s));
 }

@@ -1,7 +1,7 @@
 /*
- * The daemon's audio callback: the engine, with a tape deck around it for measurements.
+ * The daemon's audio callback: the engine, with a capture callback around it for measurements.
  *
- *     inputs -> hush, + stimulus -> correct -> hush, + stimulus -> finish -> outputs
+ *     inputs -> duck, + stimulus -> correct -> duck, + stimulus -> finish -> outputs
  *                      (through)                      (direct)
  *
  * So a stimulus passes the volume, the mute and the limiter like any other sound.
@@ -12,30 +12,32 @@
 #include "engine/engine.h"
 #include "host/host.h"
 
-typedef struct FwDeck FwDeck;
+typedef struct FwCallback FwCallback;
 
-/** NULL if memory runs out. The engine must outlive the deck. */
-FwDeck *fw_deck_new(FwEngine *engine, double rate_hz, size_t input_count, size_t output_count);
-void fw_deck_free(FwDeck *deck);
+/** NULL if memory runs out. The engine must outlive the callback. */
+FwCallback *fw_callback_new(FwEngine *engine, double rate_hz, size_t input_count,
+                            size_t output_count);
+void fw_callback_free(FwCallback *callback);
 
-/** Realtime. An FwHostProcess whose context is the deck. */
-void fw_deck_process(void *context, const FwHostBlock *block);
+/** Realtime. An FwHostProcess whose context is the callback. */
+void fw_callback_process(void *context, const FwHostBlock *block);
 
 /** Fades the music out, or back in. It stays out for as long as a stimulus plays in any case. */
-void fw_deck_hush(FwDeck *deck, bool hush);
+void fw_callback_duck(FwCallback *callback, bool duck);
 
-/** Plays the tape once the music is out. The deck has it until it is `finished`. One at a time. */
-void fw_deck_play(FwDeck *deck, FwTape *tape);
+/** Plays the capture once the music is out. The callback has it until it is `finished`. One at a
+ * time. */
+void fw_callback_play(FwCallback *callback, FwCaptureBuffer *capture);
 
-/** Ends the tape within a few milliseconds, without a click. */
-void fw_deck_stop(FwDeck *deck);
+/** Ends the capture within a few milliseconds, without a click. */
+void fw_callback_stop(FwCallback *callback);
 
-typedef struct FwDeckCounts {
+typedef struct FwCallbackCounts {
     uint64_t frames;
     uint64_t busy_ns;
-} FwDeckCounts;
+} FwCallbackCounts;
 
-FwDeckCounts fw_deck_counts(const FwDeck *deck);
+FwCallbackCounts fw_callback_counts(const FwCallback *callback);
 
 /** The microphone's peak since the last reading. */
-double fw_deck_read_mic_peak(FwDeck *deck);
+double fw_callback_read_mic_peak(FwCallback *callback);

@@ -7,35 +7,35 @@
 
 static size_t size_in_bytes(size_t frames, bool endless)
 {
-    return sizeof(FwTape) + (endless ? 3 : 2) * frames * sizeof(float);
+    return sizeof(FwCaptureBuffer) + (endless ? 3 : 2) * frames * sizeof(float);
 }
 
-FwTape *fw_tape_map(int fd, FwError *error)
+FwCaptureBuffer *fw_capture_buffer_map(int fd, FwError *error)
 {
     struct stat status;
-    FwTape *tape = fstat(fd, &status) != 0
-                       ? MAP_FAILED
-                       : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE,
-                              MAP_SHARED | MAP_POPULATE, fd, 0);
-    if (tape == MAP_FAILED) {
+    FwCaptureBuffer *capture = fstat(fd, &status) != 0
+                                   ? MAP_FAILED
+                                   : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE,
+                                          MAP_SHARED | MAP_POPULATE, fd, 0);
+    if (capture == MAP_FAILED) {
         fw_error_set_system(error, "there is no memory for the recording");
         return NULL;
     }
-    mlock(tape, (size_t)status.st_size); /* Where that is allowed. */
-    return tape;
+    mlock(capture, (size_t)status.st_size); /* Where that is allowed. */
+    return capture;
 }
 
-FwTape *fw_tape_new(size_t frames, bool endless, int *fd, FwError *error)
+FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwError *error)
 {
     *fd = memfd_create("flatwave-tape", MFD_CLOEXEC);
     if (*fd < 0 || fallocate(*fd, 0, 0, (off_t)size_in_bytes(frames, endless)) != 0) {
         fw_error_set_system(error, "there is no memory for the recording");
     } else {
-        FwTape *tape = fw_tape_map(*fd, error);
-        if (tape) {
-            tape->frames = frames;
-            tape->endless = endless;
-            return tape;
+        FwCaptureBuffer *capture = fw_capture_buffer_map(*fd, error);
+        if (capture) {
+            capture->frames = frames;
+            capture->endless = endless;
+            return capture;
         }
     }
     if (*fd >= 0) {
@@ -44,9 +44,9 @@ FwTape *fw_tape_new(size_t frames, bool endless, int *fd, FwError *error)
     return NULL;
 }
 
-void fw_tape_unmap(FwTape *tape)
+void fw_capture_buffer_unmap(FwCaptureBuffer *capture)
 {
-    if (tape) {
-        munmap(tape, size_in_bytes(tape->frames, tape->endless));
+    if (capture) {
+        munmap(capture, size_in_bytes(capture->frames, capture->endless));
     }
 }

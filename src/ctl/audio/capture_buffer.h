@@ -15,11 +15,11 @@ typedef enum FwRoute {
 typedef enum FwTrack {
     FW_TRACK_STIMULUS,
     FW_TRACK_HEARD,  /**< The microphone. */
-    FW_TRACK_PLAYED, /**< What left the output. Only an endless tape has it. */
+    FW_TRACK_PLAYED, /**< What left the output. Only an endless capture has it. */
 } FwTrack;
 
-typedef struct FwTape {
-    /* The job writes these, and the stimulus, before it hands the tape over. */
+typedef struct FwCaptureBuffer {
+    /* The job writes these, and the stimulus, before it hands the capture over. */
     size_t frames;
     size_t channel;
     FwRoute route;
@@ -33,16 +33,16 @@ typedef struct FwTape {
     atomic_bool finished; /**< The last thing that the audio thread touches. */
 
     float samples[];
-} FwTape;
+} FwCaptureBuffer;
 
-static inline float *fw_tape_track(FwTape *tape, FwTrack track)
+static inline float *fw_capture_buffer_track(FwCaptureBuffer *capture, FwTrack track)
 {
-    return tape->samples + (size_t)track * tape->frames;
+    return capture->samples + (size_t)track * capture->frames;
 }
 
-/** A blank tape, and a descriptor by which another process can map it. */
-FwTape *fw_tape_new(size_t frames, bool endless, int *fd, FwError *error);
+/** A blank capture, and a descriptor by which another process can map it. */
+FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwError *error);
 
 /** Maps it with every page present, so that the audio thread never waits for one. */
-FwTape *fw_tape_map(int fd, FwError *error);
-void fw_tape_unmap(FwTape *tape);
+FwCaptureBuffer *fw_capture_buffer_map(int fd, FwError *error);
+void fw_capture_buffer_unmap(FwCaptureBuffer *capture);

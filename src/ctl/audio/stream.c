@@ -12,7 +12,7 @@ static const double retry_s = 0.25;
 
 /** Builds an engine for a host, or frees one. */
 typedef struct Build {
-    FwSelectorChore selector;
+    FwActiveProfileChore selector;
     FwHostFormat format;
     size_t input_count;
     FwEngineSettings settings;
@@ -23,7 +23,7 @@ static void open_host(void *context);
 
 static void say_why(FwDaemon *daemon, const char *state, const char *reason)
 {
-    char *known = daemon->panel.status.reason;
+    char *known = daemon->values.status.reason;
     if (strcmp(known, reason) != 0 && !daemon->stopping) {
         fw_log_warning("%s: %s", state, reason);
     }
@@ -39,9 +39,9 @@ static void wait_and_retry(FwDaemon *daemon, const char *reason)
     }
 }
 
-static bool free_engine(FwSelectorChore *chore, FwError *error)
+static bool free_engine(FwActiveProfileChore *chore, FwError *error)
 {
-    fw_selector_set_engine(chore->chore.daemon->selector, NULL, 0, error);
+    fw_active_profile_set_engine(chore->chore.daemon->selector, NULL, 0, error);
     fw_engine_free(((Build *)chore)->engine);
     return true;
 }
@@ -65,10 +65,11 @@ void fw_player_restart(FwDaemon *daemon, const char *reason)
         player->earlier_counts.late_jobs += counts.late_jobs;
         player->earlier_counts.scrubbed_samples += counts.scrubbed_samples;
     }
-    const Build build = {fw_selector_chore(daemon, free_engine, NULL), .engine = player->engine};
+    const Build build = {fw_active_profile_chore(daemon, free_engine, NULL),
+                         .engine = player->engine};
     fw_chore_add(&build.selector.chore, sizeof build);
-    fw_deck_free(player->deck);
-    player->deck = NULL;
+    fw_callback_free(player->callback);
+    player->callback = NULL;
     player->engine = NULL;
 
     fw_player_refresh_status(daemon);
@@ -90,7 +91,7 @@ static void follow_host(void *context, int fd, short events)
     fw_player_refresh_status(daemon);
 }
 
-static bool build_engine(FwSelectorChore *chore, FwError *error)
+static bool build_engine(FwActiveProfileChore *chore, FwError *error)
 {
     Build *build = (Build *)chore;
     FwDaemon *daemon = chore->chore.daemon;
@@ -103,7 +104,8 @@ static bool build_engine(FwSelectorChore *chore, FwError *error)
     if (!fw_engine_set_priority(build->engine, build->format.priority, error)) {
         fw_log_warning("%s", error->message);
     }
-    return fw_selector_set_engine(daemon->selector, build->engine, build->format.rate_hz, error);
+    return fw_active_profile_set_engine(daemon->selector, build->engine, build->format.rate_hz,
+                                        error);
 }
 
 static bool start_host(FwDaemon *daemon, const Build *build, FwError *error)
@@ -116,15 +118,15 @@ static bool start_host(FwDaemon *daemon, const Build *build, FwError *error)
     if (player->outdated) {
         return FW_FAIL(error, FW_ERR_REFUSED, "the configuration has changed");
     }
-    player->deck = fw_deck_new(player->engine, build->format.rate_hz, build->input_count,
-                               (size_t)daemon->channels);
-    if (!player->deck) {
+    player->callback = fw_callback_new(player->engine, build->format.rate_hz, build->input_count,
+                                       (size_t)daemon->channels);
+    if (!player->callback) {
         return FW_FAIL_MEMORY(error);
     }
-    player->last_counts = (FwDeckCounts){0};
+    player->last_counts = (FwCallbackCounts){0};
     fw_controls_apply(daemon);
     fw_host_set_added_latency(player->host, fw_engine_latency_frames(player->engine));
-    return fw_host_start(player->host, fw_deck_process, player->deck, error);
+    return fw_host_start(player->host, fw_callback_process, player->callback, error);
 }
 
 static void engine_built(FwChore *chore)
@@ -144,7 +146,7 @@ static void engine_built(FwChore *chore)
     fw_loop_watch(daemon->loop, fw_host_descriptor(player->host), POLLIN, follow_host, daemon);
     fw_log_info("running at %.0f Hz with a period of %zu frames", build->format.rate_hz,
                 build->format.period_frames);
-    daemon->panel.status.reason[0] = '\0';
+    daemon->values.status.reason[0] = '\0';
     if (!chore->succeeded) {
         say_why(daemon, "silent until another profile is loaded", chore->error.message);
     }
@@ -162,7 +164,7 @@ static void open_host(void *context)
         return;
     }
     player->starting = true;
-    const Build build = {fw_selector_chore(daemon, build_engine, engine_built),
+    const Build build = {fw_active_profile_chore(daemon, build_engine, engine_built),
                          fw_host_format(player->host), (size_t)daemon->config.host.inputs,
                          daemon->config.engine, NULL};
     fw_chore_add(&build.selector.chore, sizeof build);
@@ -176,7 +178,7 @@ void fw_player_start(FwDaemon *daemon)
 void fw_player_refresh_status(FwDaemon *daemon)
 {
     const FwPlayer *player = &daemon->player;
-    FwDaemonStatus *status = &daemon->panel.status;
+    FwDaemonStatus *status = &daemon->values.status;
     status->running = player->running;
     fw_feedback_publish_soon(daemon);
     if (!player->running) {
@@ -213,11 +215,11 @@ void fw_player_tidy(FwDaemon *daemon)
     if (!player->running) {
         return;
     }
-    const FwDeckCounts counts = fw_deck_counts(player->deck);
+    const FwCallbackCounts counts = fw_callback_counts(player->callback);
     const double played_s =
-        (double)(counts.frames - player->last_counts.frames) / daemon->panel.status.rate_hz;
+        (double)(counts.frames - player->last_counts.frames) / daemon->values.status.rate_hz;
     const double busy_s = 1e-9 * (double)(counts.busy_ns - player->last_counts.busy_ns);
-    daemon->panel.status.load_percent = played_s > 0 ? round(1000 * busy_s / played_s) / 10 : 0;
+    daemon->values.status.load_percent = played_s > 0 ? round(1000 * busy_s / played_s) / 10 : 0;
     player->last_counts = counts;
     fw_player_refresh_status(daemon);
 

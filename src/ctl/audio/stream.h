@@ -8,15 +8,15 @@
 typedef struct FwPlayer {
     FwHost *host;
     FwEngine *engine;
-    FwDeck *deck;
-    bool running;  /**< The host is calling the deck. */
+    FwCallback *callback;
+    bool running;  /**< The host is calling the callback. */
     bool starting; /**< An errand is building the engine for the host. */
     bool outdated; /**< That engine is for settings that have changed since. */
 
     /* Counts from the hosts and engines before this one. */
     uint64_t earlier_xruns;
     FwEngineCounts earlier_counts;
-    FwDeckCounts last_counts; /**< When the load was last worked out. */
+    FwCallbackCounts last_counts; /**< When the load was last worked out. */
 } FwPlayer;
 
 void fw_player_start(FwDaemon *daemon);

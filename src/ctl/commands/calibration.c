@@ -45,7 +45,7 @@ static void stored(FwChore *chore)
     fw_plotter_refresh(chore->daemon);
 }
 
-bool fw_act_calibration_upload(const FwRequest *request, FwError *error)
+bool fw_act_calibration_upload(const FwCall *request, FwError *error)
 {
     const FwMessage *message = request->message;
     if (message->count != 2 || !message->arguments[1].bytes) {
@@ -66,7 +66,7 @@ bool fw_act_calibration_upload(const FwRequest *request, FwError *error)
     return true;
 }
 
-bool fw_act_calibration_clear(const FwRequest *request, FwError *error)
+bool fw_act_calibration_clear(const FwCall *request, FwError *error)
 {
     Upload upload = {.chore = {.work = store, .done = stored}};
     return fw_chore_request(request, &upload.chore, sizeof upload, error);

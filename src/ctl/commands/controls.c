@@ -18,9 +18,9 @@ static double fader_for(double volume_db, double max_volume_db)
 
 void fw_controls_apply(FwDaemon *daemon)
 {
-    const FwControls *controls = &daemon->panel.controls;
+    const FwControls *controls = &daemon->values.controls;
     const FwConfig *config = &daemon->config;
-    daemon->panel.fader = fader_for(controls->volume_db, config->max_volume_db);
+    daemon->values.fader = fader_for(controls->volume_db, config->max_volume_db);
 
     FwEngine *engine = daemon->player.engine;
     if (!engine) {
@@ -42,13 +42,13 @@ void fw_controls_apply(FwDaemon *daemon)
                                    daemon->stopping);
 
     /* A measurement is of the profile, so neither of these may colour it. */
-    FwLoudnessSettings loudness = daemon->panel.loudness;
-    loudness.enabled &= !daemon->job.hushed;
-    const double headroom_db = -controls->volume_db - fmax(daemon->panel.status.peak_gain_db, 0);
+    FwLoudnessSettings loudness = daemon->values.loudness;
+    loudness.enabled &= !daemon->job.ducked;
+    const double headroom_db = -controls->volume_db - fmax(daemon->values.status.peak_gain_db, 0);
     loudness.max_boost_db =
         fw_clamp(fmin(room_db, headroom_db) - highest_trim_db, 0, loudness.max_boost_db);
     fw_engine_set_loudness(engine, &loudness);
-    fw_engine_set_bypass(engine, controls->bypass && !daemon->job.hushed);
+    fw_engine_set_bypass(engine, controls->bypass && !daemon->job.ducked);
 }
 
 void fw_controls_changed(FwDaemon *daemon)
@@ -58,44 +58,44 @@ void fw_controls_changed(FwDaemon *daemon)
     fw_keeper_note(daemon);
 }
 
-bool fw_act_control(const FwRequest *request, FwError *error)
+bool fw_act_control(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
-    if (!fw_config_admits(&daemon->config, &daemon->panel, error)) {
+    if (!fw_config_admits(&daemon->config, &daemon->values, error)) {
         return false;
     }
     fw_controls_changed(daemon);
     return true;
 }
 
-bool fw_act_fader(const FwRequest *request, FwError *error)
+bool fw_act_fader(const FwCall *request, FwError *error)
 {
     (void)error;
     FwDaemon *daemon = request->daemon;
-    const double position = daemon->panel.fader;
-    daemon->panel.controls.volume_db = fmax(
+    const double position = daemon->values.fader;
+    daemon->values.controls.volume_db = fmax(
         daemon->config.max_volume_db + fader_db_per_decade * log10(position), FW_LEAST_VOLUME_DB);
     fw_controls_changed(daemon);
     return true;
 }
 
-static bool check_target(const FwRequest *request, FwError *error)
+static bool check_target(const FwCall *request, FwError *error)
 {
-    const FwPanel *panel = &request->daemon->panel;
-    const char *name = panel->design.target;
+    const FwValues *values = &request->daemon->values;
+    const char *name = values->design.target;
     if (strcmp(request->parameter->address, "/design/target") == 0) {
         /* The configuration may name a file. A client may only go back to that one. */
-        return strcmp(name, request->daemon->config.panel.design.target) == 0 ||
+        return strcmp(name, request->daemon->config.values.design.target) == 0 ||
                (fw_name_check(name, error) &&
                 fw_target_locate(request->daemon->state.text, name, &(FwPath){""}, error));
     }
     FwCurve curve;
-    const bool valid = fw_target_points_parse(panel->target_points, &curve, error);
+    const bool valid = fw_target_points_parse(values->target_points, &curve, error);
     fw_curve_free(&curve);
     return valid;
 }
 
-bool fw_act_setting(const FwRequest *request, FwError *error)
+bool fw_act_setting(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
     const char *address = request->parameter->address;

@@ -1,4 +1,4 @@
-/* From the panel's values to the engine. */
+/* From the values's values to the engine. */
 #pragma once
 
 #include "ctl/api/parameter.h"

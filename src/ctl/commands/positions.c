@@ -66,7 +66,7 @@ static bool list(FwChore *chore, FwError *error)
     return count(chore, error);
 }
 
-bool fw_act_measure_list(const FwRequest *request, FwError *error)
+bool fw_act_measure_list(const FwCall *request, FwError *error)
 {
     return fw_chore_request(request, &(FwChore){.work = list}, sizeof(FwChore), error);
 }
@@ -112,7 +112,7 @@ static bool edit_channels(FwChore *chore, FwError *error)
                            edit->position);
 }
 
-bool fw_position_from(const FwRequest *request, int *position, FwError *error)
+bool fw_position_from(const FwCall *request, int *position, FwError *error)
 {
     const double number = fw_message_number(request->message, 0);
     if (!(number >= 1 && number <= FW_MAX_POSITIONS && number == round(number))) {
@@ -123,15 +123,15 @@ bool fw_position_from(const FwRequest *request, int *position, FwError *error)
     return true;
 }
 
-static bool request_edit(const FwRequest *request, Edit edit, FwError *error)
+static bool request_edit(const FwCall *request, Edit edit, FwError *error)
 {
     edit.chore = (FwChore){.work = edit_channels, .done = redraw};
-    edit.chosen_channel = request->daemon->panel.measure_channel;
+    edit.chosen_channel = request->daemon->values.measure_channel;
     return fw_position_from(request, &edit.position, error) &&
            fw_chore_request(request, &edit.chore, sizeof edit, error);
 }
 
-bool fw_act_measure_weight(const FwRequest *request, FwError *error)
+bool fw_act_measure_weight(const FwCall *request, FwError *error)
 {
     const double weight = fw_message_number(request->message, 1);
     if (!(weight >= 0 && weight <= greatest_weight)) {
@@ -141,7 +141,7 @@ bool fw_act_measure_weight(const FwRequest *request, FwError *error)
     return request_edit(request, (Edit){.change = weigh, .weight = weight}, error);
 }
 
-bool fw_act_measure_drop(const FwRequest *request, FwError *error)
+bool fw_act_measure_drop(const FwCall *request, FwError *error)
 {
     return request_edit(request, (Edit){.change = drop}, error);
 }
@@ -158,19 +158,19 @@ static bool restore(FwChore *chore, FwError *error)
            count(chore, error);
 }
 
-static bool request_exchange(const FwRequest *request, FwChoreWork *work, FwError *error)
+static bool request_exchange(const FwCall *request, FwChoreWork *work, FwError *error)
 {
     return fw_job_check_idle(request->daemon, error) &&
            fw_chore_request(request, &(FwChore){.work = work, .done = redraw}, sizeof(FwChore),
                             error);
 }
 
-bool fw_act_measure_clear(const FwRequest *request, FwError *error)
+bool fw_act_measure_clear(const FwCall *request, FwError *error)
 {
     return request_exchange(request, clear, error);
 }
 
-bool fw_act_measure_restore(const FwRequest *request, FwError *error)
+bool fw_act_measure_restore(const FwCall *request, FwError *error)
 {
     return request_exchange(request, restore, error);
 }

@@ -4,7 +4,7 @@
 #include "ctl/api/parameter.h"
 
 /** Reads a position's number from a request's first argument. */
-bool fw_position_from(const FwRequest *request, int *position, FwError *error);
+bool fw_position_from(const FwCall *request, int *position, FwError *error);
 
 /** Counts the takes again, and has the curves redrawn. */
 void fw_positions_refresh_status(FwDaemon *daemon);

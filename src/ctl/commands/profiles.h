@@ -5,17 +5,18 @@
 #include "ctl/chore.h"
 
 /** A chore that may change what the selector plays. */
-typedef struct FwSelectorChore {
+typedef struct FwActiveProfileChore {
     FwChore chore;
-    bool (*change)(struct FwSelectorChore *chore, FwError *error);
-    FwChoreDone *then;       /**< With none, a failure is reported as an error. */
-    FwSelectorStatus status; /**< Afterwards. Its pointers are not the loop's to follow. */
-} FwSelectorChore;
+    bool (*change)(struct FwActiveProfileChore *chore, FwError *error);
+    FwChoreDone *then;            /**< With none, a failure is reported as an error. */
+    FwActiveProfileStatus status; /**< Afterwards. Its pointers are not the loop's to follow. */
+} FwActiveProfileChore;
 
 /** Fills in the chore's `work` and `done`, which also bring the status up to date. */
-FwSelectorChore fw_selector_chore(FwDaemon *daemon, bool (*change)(FwSelectorChore *, FwError *),
-                                  FwChoreDone *then);
+FwActiveProfileChore fw_active_profile_chore(FwDaemon *daemon,
+                                             bool (*change)(FwActiveProfileChore *, FwError *),
+                                             FwChoreDone *then);
 
 /* Changes that both clients and jobs ask for. */
-bool fw_change_undo(FwSelectorChore *chore, FwError *error);
-bool fw_change_end_audition(FwSelectorChore *chore, FwError *error);
+bool fw_change_undo(FwActiveProfileChore *chore, FwError *error);
+bool fw_change_end_audition(FwActiveProfileChore *chore, FwError *error);

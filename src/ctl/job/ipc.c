@@ -17,12 +17,12 @@ typedef union Control {
 } Control;
 
 typedef struct Delivery {
-    FwLinkHandler *handle;
+    FwIpcHandler *handle;
     void *context;
     int attachment;
 } Delivery;
 
-bool fw_link_send(int link, const FwMessage *message, int attachment)
+bool fw_ipc_send(int link, const FwMessage *message, int attachment)
 {
     struct iovec packet;
     packet.iov_base = fw_message_encode(message, &packet.iov_len);
@@ -46,7 +46,7 @@ static void deliver(void *context, const FwMessage *message)
     delivery->handle(delivery->context, message, delivery->attachment);
 }
 
-bool fw_link_receive(int link, FwLinkHandler *handle, void *context)
+bool fw_ipc_receive(int link, FwIpcHandler *handle, void *context)
 {
     char bytes[MAX_PACKET_BYTES];
     Control control;

@@ -1,35 +1,35 @@
 /*
  * How a job's process and the daemon talk: OSC messages on a socket pair, some with a descriptor.
  *
- * The job asks for the things below, and waits for FW_LINK_OK or FW_LINK_NO REASON. All else that
+ * The job asks for the things below, and waits for FW_IPC_OK or FW_IPC_NO REASON. All else that
  * it sends is a value or an event of the parameter table, which the daemon passes on.
  */
 #pragma once
 
 #include "osc/message.h"
 
-#define FW_LINK_HUSH "/link/hush"         /**< CHANNEL. Answered with its GAIN and DELAY_FRAMES. */
-#define FW_LINK_PLAY "/link/play"         /**< With a tape. */
-#define FW_LINK_RELEASE "/link/release"   /**< Stops the tape, and lets the music back. */
-#define FW_LINK_APPLY "/link/apply"       /**< NAME, with a profile. */
-#define FW_LINK_AUDITION "/link/audition" /**< With a profile that plays until the job ends. */
+#define FW_IPC_DUCK "/link/hush"         /**< CHANNEL. Answered with its GAIN and DELAY_FRAMES. */
+#define FW_IPC_PLAY "/link/play"         /**< With a capture. */
+#define FW_IPC_RELEASE "/link/release"   /**< Stops the capture, and lets the music back. */
+#define FW_IPC_APPLY "/link/apply"       /**< NAME, with a profile. */
+#define FW_IPC_AUDITION "/link/audition" /**< With a profile that plays until the job ends. */
 
-#define FW_LINK_OK "/link/ok"
-#define FW_LINK_NO "/link/no"
-#define FW_LINK_NEXT "/link/next" /**< Unasked: a client's /session/next or /adapt/stop. */
+#define FW_IPC_OK "/link/ok"
+#define FW_IPC_NO "/link/no"
+#define FW_IPC_NEXT "/link/next" /**< Unasked: a client's /session/next or /adapt/stop. */
 
 /** Why a take ended early. It has the form of a refusal, so that a session tries again. */
 #define FW_PATH_CHANGED \
     "the recording is interrupted: the volume or a trim was changed; measure again"
 
 /** `attachment` may be -1. The sender keeps it. */
-bool fw_link_send(int link, const FwMessage *message, int attachment);
+bool fw_ipc_send(int link, const FwMessage *message, int attachment);
 
 /** The handler must close `attachment` unless it is -1. */
-typedef void FwLinkHandler(void *context, const FwMessage *message, int attachment);
+typedef void FwIpcHandler(void *context, const FwMessage *message, int attachment);
 
 /** Takes one message. False once the other side has gone. */
-bool fw_link_receive(int link, FwLinkHandler *handle, void *context);
+bool fw_ipc_receive(int link, FwIpcHandler *handle, void *context);
 
 /** A file in memory that holds these bytes, or -1. */
 int fw_memory_file(const void *bytes, size_t size, FwError *error);

@@ -69,7 +69,7 @@ static void announce_end(FwChore *chore)
     if (!chore->succeeded) {
         fw_chore_report_failure(chore);
     }
-    FwDaemonStatus *status = &daemon->panel.status;
+    FwDaemonStatus *status = &daemon->values.status;
     status->job[0] = status->job_step[0] = status->prompt[0] = '\0';
     status->job_progress = status->session_position = status->session_count = 0;
     status->session_waiting = false;
@@ -102,13 +102,13 @@ static void ended(FwDaemon *daemon, const char *trouble)
     fw_job_release(daemon);
     fw_positions_refresh_status(daemon);
 
-    FwSelectorChore last = fw_selector_chore(daemon, NULL, announce_end);
+    FwActiveProfileChore last = fw_active_profile_chore(daemon, NULL, announce_end);
     if (job->type->kind == FW_JOB_ADAPT) {
         /* After any other job, a comparison is the client's own. */
         last.change = fw_change_end_audition;
     } else if (job->type->kind == FW_JOB_SESSION && job->applied && !job->succeeded) {
         /* However a session fails, it leaves no profile playing that it has not verified. */
-        last = fw_selector_chore(daemon, fw_change_undo, announce_retreat);
+        last = fw_active_profile_chore(daemon, fw_change_undo, announce_retreat);
     }
     fw_chore_add(&last.chore, sizeof last);
 }
@@ -150,7 +150,7 @@ void fw_job_lose_audio(FwDaemon *daemon, const char *reason)
     fw_job_release(daemon);
 }
 
-static void follow(const FwRequest *request)
+static void follow(const FwCall *request)
 {
     request->peer->interests |= FW_INTEREST_JOB;
     fw_peer_reply(request->peer,
@@ -163,19 +163,20 @@ static bool check_can_start(const FwDaemon *daemon, const FwJobType *type, FwErr
         return false;
     }
     if (type->needs_audio && !daemon->player.running) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "waiting for audio: %s", daemon->panel.status.reason);
+        return FW_FAIL(error, FW_ERR_REFUSED, "waiting for audio: %s",
+                       daemon->values.status.reason);
     }
-    if (type->needs_audio && daemon->panel.controls.mute) {
+    if (type->needs_audio && daemon->values.controls.mute) {
         return FW_FAIL(error, FW_ERR_REFUSED,
                        "flatwave is muted, so nothing is played; unmute it first");
     }
-    return type->kind != FW_JOB_ADAPT || daemon->panel.measure_channel > 0 ||
+    return type->kind != FW_JOB_ADAPT || daemon->values.measure_channel > 0 ||
            daemon->channels == 1 ||
            FW_FAIL(error, FW_ERR_OPTION,
                    "one channel adapts at a time; choose it with /measure/channel");
 }
 
-bool fw_act_job(const FwRequest *request, FwError *error)
+bool fw_act_job(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
     const FwJobType *type = types;
@@ -190,12 +191,13 @@ bool fw_act_job(const FwRequest *request, FwError *error)
         return false;
     }
     if (type->needs_audio) {
-        const FwSelectorChore first = fw_selector_chore(daemon, fw_change_end_audition, NULL);
+        const FwActiveProfileChore first =
+            fw_active_profile_chore(daemon, fw_change_end_audition, NULL);
         fw_chore_add(&first.chore, sizeof first);
     }
     daemon->job.type = type;
     daemon->job.answered = daemon->job.applied = false;
-    snprintf(daemon->panel.status.job, FW_TEXT_SIZE, "%s", type->name);
+    snprintf(daemon->values.status.job, FW_TEXT_SIZE, "%s", type->name);
     fw_process_start(&daemon->job.process, type->kind, number);
 
     /* Adaptation has no end of its own, so it is /adapt/stop that waits for the result. */
@@ -208,25 +210,25 @@ bool fw_act_job(const FwRequest *request, FwError *error)
     return true;
 }
 
-bool fw_act_job_cancel(const FwRequest *request, FwError *error)
+bool fw_act_job_cancel(const FwCall *request, FwError *error)
 {
     (void)error;
     fw_job_cancel(request->daemon, "cancelled");
     return true;
 }
 
-bool fw_act_session_next(const FwRequest *request, FwError *error)
+bool fw_act_session_next(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
-    if (!daemon->panel.status.session_waiting) {
+    if (!daemon->values.status.session_waiting) {
         return FW_FAIL(error, FW_ERR_REFUSED, "no session is waiting for the microphone to move");
     }
-    daemon->panel.status.session_waiting = false;
-    fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_LINK_NEXT});
+    daemon->values.status.session_waiting = false;
+    fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_NEXT});
     return true;
 }
 
-bool fw_act_adapt_stop(const FwRequest *request, FwError *error)
+bool fw_act_adapt_stop(const FwCall *request, FwError *error)
 {
     FwDaemon *daemon = request->daemon;
     if (!is_running(daemon) || daemon->job.type->kind != FW_JOB_ADAPT) {
@@ -234,7 +236,7 @@ bool fw_act_adapt_stop(const FwRequest *request, FwError *error)
     }
     follow(request);
     if (daemon->job.process.pid) {
-        fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_LINK_NEXT});
+        fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_NEXT});
     } else {
         fw_job_cancel(daemon, "stopped before it had begun");
     }

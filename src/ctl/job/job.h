@@ -1,4 +1,4 @@
-/* The one running job, as the daemon sees it. The work itself is in ctl/worker/. */
+/* The one running job, as the daemon sees it. The work itself is in ctl/child/. */
 #pragma once
 
 #include "ctl/audio/capture_buffer.h"
@@ -14,11 +14,11 @@ typedef struct FwJob {
 
     /* What services.c has done for it. */
     bool applied;
-    bool hushed;
+    bool ducked;
     size_t channel;
     FwOutputPath path; /**< As the job was told it. */
     bool path_changed;
-    FwTape *tape; /**< Outlives the job if the deck has not let go yet. */
+    FwCaptureBuffer *capture; /**< Outlives the job if the callback has not let go yet. */
 } FwJob;
 
 void fw_job_prepare(FwDaemon *daemon);

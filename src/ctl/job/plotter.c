@@ -59,7 +59,7 @@ void fw_plotter_refresh(FwDaemon *daemon)
     fw_loop_after(daemon->loop, rest_s, plot, daemon);
 }
 
-bool fw_act_curve_get(const FwRequest *request, FwError *error)
+bool fw_act_curve_get(const FwCall *request, FwError *error)
 {
     (void)error;
     request->peer->interests |= FW_INTEREST_CURVES;

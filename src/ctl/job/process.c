@@ -16,7 +16,7 @@
 typedef struct Launch {
     FwChore chore;
     FwProcess *process;
-    FwOrder order;
+    FwJobRequest order;
     char *config_text;
     pid_t pid;
     int link;
@@ -30,8 +30,8 @@ typedef struct Burial {
 
 static int write_order(Launch *launch, FwError *error)
 {
-    const FwSelectorStatus selector = fw_selector_status(launch->chore.daemon->selector);
-    FwOrder *order = &launch->order;
+    const FwActiveProfileStatus selector = fw_active_profile_status(launch->chore.daemon->selector);
+    FwJobRequest *order = &launch->order;
     snprintf(order->profile_name, sizeof order->profile_name, "%s", selector.name);
     order->config_bytes = strlen(launch->config_text);
     order->profile_bytes = selector.text->size;
@@ -48,12 +48,12 @@ static int write_order(Launch *launch, FwError *error)
 /** Not fork(): copying the page tables would stall the audio thread. */
 static bool spawn(pid_t *pid, int order, int link, FwError *error)
 {
-    /* Both are above FW_LINK_FD, since the daemon opened its lock and its loop before them. */
+    /* Both are above FW_IPC_FD, since the daemon opened its lock and its loop before them. */
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, order, FW_ORDER_FD);
-    posix_spawn_file_actions_adddup2(&files, link, FW_LINK_FD);
-    posix_spawn_file_actions_addclosefrom_np(&files, FW_LINK_FD + 1);
+    posix_spawn_file_actions_adddup2(&files, order, FW_REQUEST_FD);
+    posix_spawn_file_actions_adddup2(&files, link, FW_IPC_FD);
+    posix_spawn_file_actions_addclosefrom_np(&files, FW_IPC_FD + 1);
 
     sigset_t none;
     sigemptyset(&none);
@@ -98,7 +98,7 @@ static void end(FwChore *chore, FwProcess *process)
     process->ended(chore->daemon, chore->succeeded ? NULL : chore->error.message);
 }
 
-static bool reap(FwChore *chore, FwError *error)
+static bool wait_for_exit(FwChore *chore, FwError *error)
 {
     int status = 0;
     waitpid(((Burial *)chore)->pid, &status, 0);
@@ -115,10 +115,10 @@ static void reaped(FwChore *chore)
     end(chore, ((Burial *)chore)->process);
 }
 
-static void bury(FwProcess *process)
+static void reap(FwProcess *process)
 {
     const Burial burial = {
-        {.daemon = process->daemon, .work = reap, .done = reaped}, process, process->pid};
+        {.daemon = process->daemon, .work = wait_for_exit, .done = reaped}, process, process->pid};
     fw_loop_forget(process->daemon->loop, process->link);
     close(process->link);
     process->pid = 0;
@@ -129,8 +129,8 @@ static void listen_to_process(void *context, int fd, short events)
 {
     (void)events;
     FwProcess *process = context;
-    if (!fw_link_receive(fd, process->hear, process->daemon)) {
-        bury(process);
+    if (!fw_ipc_receive(fd, process->hear, process->daemon)) {
+        reap(process);
     }
 }
 
@@ -161,12 +161,12 @@ void fw_process_start(FwProcess *process, FwJobKind kind, int number)
         .process = process,
         .order = {.kind = kind,
                   .number = number,
-                  .panel = daemon->panel,
+                  .values = daemon->values,
                   .state = daemon->state,
                   .calibration = fw_path("%s", config->calibration),
                   .input_count = (size_t)config->host.inputs,
                   .output_count = (size_t)config->host.outputs,
-                  .rate_hz = daemon->player.running ? daemon->panel.status.rate_hz : 0,
+                  .rate_hz = daemon->player.running ? daemon->values.status.rate_hz : 0,
                   .limiter_db = config->engine.limiter_threshold_db},
         .config_text = fw_duplicate(config_text, strlen(config_text) + 1, 1),
     };
@@ -178,7 +178,7 @@ void fw_process_start(FwProcess *process, FwJobKind kind, int number)
 void fw_process_tell(const FwProcess *process, const FwMessage *message)
 {
     if (process->pid) {
-        fw_link_send(process->link, message, -1);
+        fw_ipc_send(process->link, message, -1);
     }
 }
 
@@ -187,6 +187,6 @@ void fw_process_kill(FwProcess *process)
     process->killed = true;
     if (process->pid) {
         kill(process->pid, SIGKILL);
-        bury(process);
+        reap(process);
     }
 }

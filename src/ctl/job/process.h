@@ -10,7 +10,7 @@
 typedef struct FwProcess {
     /* The owner sets these once. */
     FwDaemon *daemon;
-    FwLinkHandler *hear; /**< Its context is the daemon. */
+    FwIpcHandler *hear; /**< Its context is the daemon. */
     /** `trouble` is NULL if the process ended of its own accord. */
     void (*ended)(FwDaemon *daemon, const char *trouble);
 

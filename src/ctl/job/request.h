@@ -6,8 +6,9 @@
 
 /** The descriptors that the process starts with. */
 enum {
-    FW_ORDER_FD = 3, /**< An FwOrder, the configuration's text and the active profile's text. */
-    FW_LINK_FD = 4,
+    FW_REQUEST_FD =
+        3, /**< An FwJobRequest, the configuration's text and the active profile's text. */
+    FW_IPC_FD = 4,
 };
 
 typedef enum FwJobKind {
@@ -23,10 +24,10 @@ typedef enum FwJobKind {
 } FwJobKind;
 
 /** Both sides are the same program, so it travels as it is. */
-typedef struct FwOrder {
+typedef struct FwJobRequest {
     FwJobKind kind;
     int number; /**< The position to redo, or how many a session has. */
-    FwPanel panel;
+    FwValues values;
     FwPath state;
     FwPath calibration; /**< The configured one. */
     size_t input_count;
@@ -36,4 +37,4 @@ typedef struct FwOrder {
     char profile_name[FW_NAME_SIZE];
     size_t config_bytes;
     size_t profile_bytes;
-} FwOrder;
+} FwJobRequest;

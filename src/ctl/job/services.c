@@ -10,38 +10,37 @@
 static const double tape_poll_s = 0.02;
 
 typedef struct Change {
-    FwSelectorChore selector;
+    FwActiveProfileChore selector;
     int fd;
     char name[FW_NAME_SIZE];
 } Change;
 
 static void answer(const FwDaemon *daemon, bool granted, const FwError *error)
 {
-    fw_process_tell(&daemon->job.process, granted
-                                              ? &(FwMessage){.address = FW_LINK_OK}
-                                              : FW_MESSAGE(FW_LINK_NO, FW_TEXT(error->message)));
+    fw_process_tell(&daemon->job.process, granted ? &(FwMessage){.address = FW_IPC_OK}
+                                                  : FW_MESSAGE(FW_IPC_NO, FW_TEXT(error->message)));
 }
 
 static void take_back_tape(void *context)
 {
     FwDaemon *daemon = context;
     FwJob *job = &daemon->job;
-    if (job->tape && !job->tape->finished && daemon->player.running) {
-        fw_deck_stop(daemon->player.deck);
+    if (job->capture && !job->capture->finished && daemon->player.running) {
+        fw_callback_stop(daemon->player.callback);
         fw_loop_after(daemon->loop, tape_poll_s, take_back_tape, daemon);
         return;
     }
     fw_loop_cancel(daemon->loop, take_back_tape, daemon);
-    fw_tape_unmap(job->tape);
-    job->tape = NULL;
+    fw_capture_buffer_unmap(job->capture);
+    job->capture = NULL;
 }
 
-static void set_hush(FwDaemon *daemon, bool hush)
+static void set_hush(FwDaemon *daemon, bool duck)
 {
-    daemon->job.hushed = hush;
+    daemon->job.ducked = duck;
     if (daemon->player.running) {
-        fw_deck_hush(daemon->player.deck, hush);
-        fw_host_set_recording(daemon->player.host, hush);
+        fw_callback_duck(daemon->player.callback, duck);
+        fw_host_set_recording(daemon->player.host, duck);
     }
     fw_controls_apply(daemon);
 }
@@ -52,7 +51,7 @@ void fw_job_release(FwDaemon *daemon)
     set_hush(daemon, false);
 }
 
-static void hush(FwDaemon *daemon, size_t channel)
+static void duck(FwDaemon *daemon, size_t channel)
 {
     FwJob *job = &daemon->job;
     FwError error;
@@ -61,19 +60,20 @@ static void hush(FwDaemon *daemon, size_t channel)
     job->path_changed = false;
     if (job->path.gain == 0) {
         fw_error_set(&error, FW_ERR_REFUSED, "%s muted, so nothing is played; unmute it first",
-                     daemon->panel.controls.trims[channel].mute ? "the channel is" : "flatwave is");
+                     daemon->values.controls.trims[channel].mute ? "the channel is"
+                                                                 : "flatwave is");
         answer(daemon, false, &error);
         return;
     }
     set_hush(daemon, true);
-    fw_process_tell(&job->process, FW_MESSAGE(FW_LINK_OK, FW_NUMBER(job->path.gain),
+    fw_process_tell(&job->process, FW_MESSAGE(FW_IPC_OK, FW_NUMBER(job->path.gain),
                                               FW_NUMBER(job->path.delay_frames)));
 }
 
 void fw_job_check_path(FwDaemon *daemon)
 {
     FwJob *job = &daemon->job;
-    if (!job->hushed) {
+    if (!job->ducked) {
         return;
     }
     const FwOutputPath path = fw_engine_output_path(daemon->player.engine, job->channel);
@@ -89,31 +89,31 @@ static bool play(FwDaemon *daemon, int fd, FwError *error)
 {
     FwJob *job = &daemon->job;
     take_back_tape(daemon);
-    if (job->tape) {
+    if (job->capture) {
         return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stalled");
     }
-    if (job->hushed && job->path_changed) {
+    if (job->ducked && job->path_changed) {
         return FW_FAIL(error, FW_ERR_REFUSED, FW_PATH_CHANGED);
     }
-    job->tape = fw_tape_map(fd, error);
-    if (job->tape) {
+    job->capture = fw_capture_buffer_map(fd, error);
+    if (job->capture) {
         fw_host_set_recording(daemon->player.host, true);
-        fw_deck_play(daemon->player.deck, job->tape);
+        fw_callback_play(daemon->player.callback, job->capture);
     }
-    return job->tape != NULL;
+    return job->capture != NULL;
 }
 
-static bool apply(FwSelectorChore *chore, FwError *error)
+static bool apply(FwActiveProfileChore *chore, FwError *error)
 {
     const Change *change = (Change *)chore;
-    return fw_selector_load(chore->chore.daemon->selector, fw_path("/dev/fd/%d", change->fd).text,
-                            change->name, error);
+    return fw_active_profile_load(chore->chore.daemon->selector,
+                                  fw_path("/dev/fd/%d", change->fd).text, change->name, error);
 }
 
-static bool audition(FwSelectorChore *chore, FwError *error)
+static bool audition(FwActiveProfileChore *chore, FwError *error)
 {
-    return fw_selector_audition(chore->chore.daemon->selector,
-                                fw_path("/dev/fd/%d", ((Change *)chore)->fd).text, error);
+    return fw_active_profile_audition(chore->chore.daemon->selector,
+                                      fw_path("/dev/fd/%d", ((Change *)chore)->fd).text, error);
 }
 
 static void changed(FwChore *chore)
@@ -124,10 +124,10 @@ static void changed(FwChore *chore)
     answer(chore->daemon, chore->succeeded, &chore->error);
 }
 
-static void change_selector(FwDaemon *daemon, bool (*how)(FwSelectorChore *, FwError *),
+static void change_selector(FwDaemon *daemon, bool (*how)(FwActiveProfileChore *, FwError *),
                             const FwMessage *message, int fd)
 {
-    Change change = {fw_selector_chore(daemon, how, changed), fd, ""};
+    Change change = {fw_active_profile_chore(daemon, how, changed), fd, ""};
     snprintf(change.name, sizeof change.name, "%s", fw_message_text(message, 0));
     fw_chore_add(&change.selector.chore, sizeof change);
 }
@@ -136,17 +136,17 @@ bool fw_job_serve(FwDaemon *daemon, const FwMessage *message, int attachment)
 {
     const char *request = message->address;
     FwError error;
-    if (strcmp(request, FW_LINK_HUSH) == 0) {
-        hush(daemon, (size_t)fw_message_number(message, 0));
-    } else if (strcmp(request, FW_LINK_PLAY) == 0) {
+    if (strcmp(request, FW_IPC_DUCK) == 0) {
+        duck(daemon, (size_t)fw_message_number(message, 0));
+    } else if (strcmp(request, FW_IPC_PLAY) == 0) {
         answer(daemon, play(daemon, attachment, &error), &error);
         close(attachment);
-    } else if (strcmp(request, FW_LINK_RELEASE) == 0) {
+    } else if (strcmp(request, FW_IPC_RELEASE) == 0) {
         fw_job_release(daemon);
         answer(daemon, true, &error);
-    } else if (strcmp(request, FW_LINK_APPLY) == 0) {
+    } else if (strcmp(request, FW_IPC_APPLY) == 0) {
         change_selector(daemon, apply, message, attachment);
-    } else if (strcmp(request, FW_LINK_AUDITION) == 0) {
+    } else if (strcmp(request, FW_IPC_AUDITION) == 0) {
         change_selector(daemon, audition, message, attachment);
     } else {
         return false;

@@ -6,5 +6,5 @@
 /** False if the message is no request. Takes over `attachment` otherwise. */
 bool fw_job_serve(FwDaemon *daemon, const FwMessage *message, int attachment);
 
-/** Stops any tape, and lets the music back. */
+/** Stops any capture, and lets the music back. */
 void fw_job_release(FwDaemon *daemon);

@@ -53,8 +53,8 @@ bool fw_network_open(FwDaemon *daemon, FwError *error)
     const FwConfig *config = &daemon->config;
     FwNetwork *network = &daemon->network;
     network->gateway = (FwGateway){
-        daemon,         daemon->loop, &daemon->peers, &config->allowed, &daemon->parameters,
-        &daemon->panel, fw_dispatch,  locate};
+        daemon,          daemon->loop, &daemon->peers, &config->allowed, &daemon->parameters,
+        &daemon->values, fw_dispatch,  locate};
     network->udp = fw_udp_new(&network->gateway, &config->address, error);
     if (!network->udp) {
         return FW_FAIL_IN(error, "there is no OSC (see --port)");

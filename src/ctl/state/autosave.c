@@ -11,8 +11,8 @@ static const double retry_s = 10;
 
 typedef struct Save {
     FwChore chore;
-    FwPanel panel;
-    FwPanel defaults;
+    FwValues values;
+    FwValues defaults;
 } Save;
 
 static void save_when_due(void *context)
@@ -23,7 +23,7 @@ static void save_when_due(void *context)
 static bool write_panel(FwChore *chore, FwError *error)
 {
     const Save *save = (Save *)chore;
-    return fw_settings_save(chore->daemon->keeper.store, &save->panel, &save->defaults, error) ||
+    return fw_settings_save(chore->daemon->keeper.store, &save->values, &save->defaults, error) ||
            FW_FAIL_IN(error, "the settings hold, but will not after a reboot");
 }
 
@@ -48,8 +48,8 @@ void fw_keeper_save(FwDaemon *daemon)
     if (daemon->keeper.unsaved_since_s > 0) {
         daemon->keeper.unsaved_since_s = 0;
         const Save save = {{.daemon = daemon, .work = write_panel, .done = panel_written},
-                           daemon->panel,
-                           daemon->config.panel};
+                           daemon->values,
+                           daemon->config.values};
         fw_chore_add(&save.chore, sizeof save);
     }
 }
@@ -57,7 +57,7 @@ void fw_keeper_save(FwDaemon *daemon)
 void fw_keeper_note(FwDaemon *daemon)
 {
     FwKeeper *keeper = &daemon->keeper;
-    fw_recall_note(keeper->recall, &daemon->panel.controls);
+    fw_crash_mirror_note(keeper->recall, &daemon->values.controls);
 
     const double now_s = fw_clock_seconds();
     if (keeper->unsaved_since_s == 0) {
@@ -72,15 +72,15 @@ bool fw_keeper_open(FwDaemon *daemon, FwError *error)
     FwKeeper *keeper = &daemon->keeper;
     bool repair;
     keeper->store =
-        fw_settings_open(daemon->state.text, &daemon->parameters, &daemon->panel, &repair, error);
+        fw_settings_open(daemon->state.text, &daemon->parameters, &daemon->values, &repair, error);
     if (!keeper->store) {
         return false;
     }
-    const bool muted = daemon->panel.controls.mute;
+    const bool muted = daemon->values.controls.mute;
     bool recalled;
-    keeper->recall = fw_recall_open(daemon->state.text, &daemon->panel.controls, &recalled);
-    daemon->panel.controls.mute |= repair && muted;
-    fw_config_confine(&daemon->config, &daemon->panel);
+    keeper->recall = fw_crash_mirror_open(daemon->state.text, &daemon->values.controls, &recalled);
+    daemon->values.controls.mute |= repair && muted;
+    fw_config_confine(&daemon->config, &daemon->values);
     if (repair || recalled) {
         fw_keeper_note(daemon);
         fw_keeper_save(daemon);
@@ -90,6 +90,6 @@ bool fw_keeper_open(FwDaemon *daemon, FwError *error)
 
 void fw_keeper_close(FwKeeper *keeper)
 {
-    fw_recall_close(keeper->recall, !keeper->failing);
+    fw_crash_mirror_close(keeper->recall, !keeper->failing);
     fw_settings_close(keeper->store);
 }

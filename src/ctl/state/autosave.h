@@ -1,4 +1,4 @@
-/* When the panel is stored: once it has come to rest, and never on each step of a fader. */
+/* When the values is stored: once it has come to rest, and never on each step of a fader. */
 #pragma once
 
 #include "ctl/state/crash_mirror.h"
@@ -6,12 +6,12 @@
 
 typedef struct FwKeeper {
     FwSettingsStore *store;
-    FwRecall *recall;
+    FwCrashMirror *recall;
     double unsaved_since_s; /**< 0 if nothing has changed since the last save. */
     bool failing;
 } FwKeeper;
 
-/** Fills the panel with what was stored. */
+/** Fills the values with what was stored. */
 bool fw_keeper_open(FwDaemon *daemon, FwError *error);
 
 /** After any change to a stored value. */

@@ -23,7 +23,7 @@ typedef struct Memory {
     FwControls slots[2];
 } Memory;
 
-struct FwRecall {
+struct FwCrashMirror {
     char name[128];
     Memory *memory;
 };
@@ -62,7 +62,7 @@ static Memory *map(const char *name)
     return memory == MAP_FAILED ? NULL : memory;
 }
 
-FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled)
+FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *recalled)
 {
     *recalled = false;
     char tag[TAG_DIGITS + 1];
@@ -71,7 +71,7 @@ FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled
         return NULL;
     }
     /* The inode tells it from a copy, and the size tells the layout from another version's. */
-    FwRecall recall;
+    FwCrashMirror recall;
     snprintf(recall.name, sizeof recall.name, "/flatwave-%s-%ju-%zu", tag, (uintmax_t)folder.st_ino,
              sizeof(Memory));
     recall.memory = map(recall.name);
@@ -85,7 +85,7 @@ FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled
     return fw_duplicate(&recall, 1, sizeof recall);
 }
 
-void fw_recall_note(FwRecall *recall, const FwControls *controls)
+void fw_crash_mirror_note(FwCrashMirror *recall, const FwControls *controls)
 {
     if (recall) {
         recall->memory->slots[(recall->memory->writes + 1) % 2] = *controls;
@@ -93,7 +93,7 @@ void fw_recall_note(FwRecall *recall, const FwControls *controls)
     }
 }
 
-void fw_recall_close(FwRecall *recall, bool saved)
+void fw_crash_mirror_close(FwCrashMirror *recall, bool saved)
 {
     if (!recall) {
         return;

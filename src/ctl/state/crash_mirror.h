@@ -8,13 +8,13 @@
 
 #include "ctl/api/values.h"
 
-typedef struct FwRecall FwRecall;
+typedef struct FwCrashMirror FwCrashMirror;
 
 /** Replaces `controls` with those that a killed daemon left, if any. NULL if it cannot be had. */
-FwRecall *fw_recall_open(const char *state, FwControls *controls, bool *recalled);
+FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *recalled);
 
 /** Takes NULL. Makes no system call. */
-void fw_recall_note(FwRecall *recall, const FwControls *controls);
+void fw_crash_mirror_note(FwCrashMirror *recall, const FwControls *controls);
 
 /** If `saved`, the disk has the controls, and nothing is left behind. */
-void fw_recall_close(FwRecall *recall, bool saved);
+void fw_crash_mirror_close(FwCrashMirror *recall, bool saved);

@@ -23,10 +23,10 @@ static bool parse_entry(const char *folder, const char *file, const char *ending
     return true;
 }
 
-FwHistory fw_history_read(const char *state)
+FwProfileHistory fw_profile_history_read(const char *state)
 {
     const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
-    FwHistory history = {.active = {.name = "none"}, .previous = {.name = "none"}};
+    FwProfileHistory history = {.active = {.name = "none"}, .previous = {.name = "none"}};
     FwListing listing = fw_listing_read(folder.text);
     for (size_t i = 0; i < listing.count; i++) {
         const char *file = listing.entries[i]->d_name;
@@ -59,10 +59,11 @@ static void forget(const char *folder, const char *ending, unsigned long last)
     fw_listing_free(&listing);
 }
 
-bool fw_history_push(const char *state, const char *name, const FwBytes *text, FwError *error)
+bool fw_profile_history_push(const char *state, const char *name, const FwBytes *text,
+                             FwError *error)
 {
     const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
-    const unsigned long number = fw_history_read(state).active.number + 1;
+    const unsigned long number = fw_profile_history_read(state).active.number + 1;
     if (!fw_folder_make(folder.text, error) ||
         !fw_file_write(fw_path("%s/%lu-%s" KEPT, folder.text, number, name).text, text->data,
                        text->size, error)) {
@@ -75,21 +76,21 @@ bool fw_history_push(const char *state, const char *name, const FwBytes *text, F
     return true;
 }
 
-bool fw_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
-                       FwError *error)
+bool fw_profile_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
+                               FwError *error)
 {
     const FwPath path = fw_path("%s/" FW_HISTORY_FOLDER "/%lu-%s" KEPT, state, entry->number, name);
     return fw_state_rename(entry->path.text, path.text, error);
 }
 
-bool fw_history_undo(const FwHistory *history, FwError *error)
+bool fw_profile_history_undo(const FwProfileHistory *history, FwError *error)
 {
     const char *path = history->active.path.text;
     const int stem = (int)(strlen(path) - strlen(KEPT));
     return fw_state_rename(path, fw_path("%.*s" UNDONE, stem, path).text, error);
 }
 
-bool fw_history_redo(const FwHistory *history, FwError *error)
+bool fw_profile_history_redo(const FwProfileHistory *history, FwError *error)
 {
     const char *path = history->undone.path.text;
     const int stem = (int)(strlen(path) - strlen(UNDONE));

@@ -16,19 +16,20 @@ typedef struct FwHistoryEntry {
     FwPath path;
 } FwHistoryEntry;
 
-typedef struct FwHistory {
+typedef struct FwProfileHistory {
     FwHistoryEntry active;
     FwHistoryEntry previous;
     FwHistoryEntry undone; /**< The one that a redo brings back. */
     bool can_undo;
     bool can_redo;
-} FwHistory;
+} FwProfileHistory;
 
-FwHistory fw_history_read(const char *state);
+FwProfileHistory fw_profile_history_read(const char *state);
 
 /** Makes this text the active entry. Forgets the undone ones, and the oldest. */
-bool fw_history_push(const char *state, const char *name, const FwBytes *text, FwError *error);
-bool fw_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
-                       FwError *error);
-bool fw_history_undo(const FwHistory *history, FwError *error);
-bool fw_history_redo(const FwHistory *history, FwError *error);
+bool fw_profile_history_push(const char *state, const char *name, const FwBytes *text,
+                             FwError *error);
+bool fw_profile_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
+                               FwError *error);
+bool fw_profile_history_undo(const FwProfileHistory *history, FwError *error);
+bool fw_profile_history_redo(const FwProfileHistory *history, FwError *error);

@@ -19,7 +19,7 @@ struct FwSettingsStore {
     const FwParameters *parameters;
     FwPath paths[FW_COUNT(file_names)];
     bool untouchable[FW_COUNT(file_names)]; /**< Damaged, and could not be set aside. */
-    json_t *values; /**< Also those of channels that this daemon does not have. */
+    json_t *object; /**< Also those of channels that this daemon does not have. */
     bool written;   /**< The files hold `values`. */
 };
 
@@ -30,27 +30,27 @@ typedef enum Finding {
     FOUND_NEWER,
 } Finding;
 
-static bool take_values(const FwParameters *parameters, json_t *values, FwPanel *panel,
+static bool take_values(const FwParameters *parameters, json_t *object, FwValues *values,
                         FwError *error)
 {
     const char *address;
     json_t *value;
-    json_object_foreach(values, address, value)
+    json_object_foreach(object, address, value)
     {
         const FwParameter *parameter = fw_parameters_find(parameters, address);
         if (!json_is_string(value)) {
             return FW_FAIL(error, FW_ERR_FORMAT, "%s is not text", address);
         }
         if (parameter && parameter->stored &&
-            !fw_parameter_parse(parameter, panel, json_string_value(value), error)) {
+            !fw_parameter_parse(parameter, values, json_string_value(value), error)) {
             return FW_FAIL_IN(error, "%s", address);
         }
     }
-    return json_object_get(values, "/volume") || FW_FAIL(error, FW_ERR_FORMAT, "no /volume");
+    return json_object_get(object, "/volume") || FW_FAIL(error, FW_ERR_FORMAT, "no /volume");
 }
 
-/** The first good file gives the store and the panel their values. */
-static Finding read_file(FwSettingsStore *store, const char *path, FwPanel *panel, FwError *error)
+/** The first good file gives the store and the values their values. */
+static Finding read_file(FwSettingsStore *store, const char *path, FwValues *values, FwError *error)
 {
     if (access(path, F_OK) != 0 && errno == ENOENT) {
         return FOUND_NOTHING;
@@ -71,20 +71,20 @@ static Finding read_file(FwSettingsStore *store, const char *path, FwPanel *pane
                      path, version, FW_SETTINGS_VERSION);
         return FOUND_NEWER;
     }
-    json_t *values = json_object_get(root, "values");
-    FwPanel filled = *panel;
-    if (!take_values(store->parameters, values, &filled, error)) {
+    json_t *object = json_object_get(root, "values");
+    FwValues filled = *values;
+    if (!take_values(store->parameters, object, &filled, error)) {
         return FOUND_DAMAGED;
     }
-    if (!store->values) {
-        store->values = json_incref(values);
-        *panel = filled;
+    if (!store->object) {
+        store->object = json_incref(object);
+        *values = filled;
     }
     return FOUND_GOOD;
 }
 
-FwSettingsStore *fw_settings_open(const char *state, const FwParameters *parameters, FwPanel *panel,
-                                  bool *repair, FwError *error)
+FwSettingsStore *fw_settings_open(const char *state, const FwParameters *parameters,
+                                  FwValues *values, bool *repair, FwError *error)
 {
     FwSettingsStore *store = FW_NEW(FwSettingsStore, 1);
     store->parameters = parameters;
@@ -92,7 +92,7 @@ FwSettingsStore *fw_settings_open(const char *state, const FwParameters *paramet
     for (size_t i = 0; i < FW_COUNT(file_names); i++) {
         store->paths[i] = fw_path("%s/%s", state, file_names[i]);
         const char *path = store->paths[i].text;
-        const Finding finding = read_file(store, path, panel, error);
+        const Finding finding = read_file(store, path, values, error);
         if (finding == FOUND_NEWER) {
             fw_settings_close(store);
             return NULL;
@@ -103,12 +103,12 @@ FwSettingsStore *fw_settings_open(const char *state, const FwParameters *paramet
             *repair = true;
         }
     }
-    if (!store->values && *repair) {
+    if (!store->object && *repair) {
         fw_log_error("the stored volume is lost, so flatwave starts muted");
-        panel->controls.mute = true;
+        values->controls.mute = true;
     }
-    if (!store->values) {
-        store->values = json_object();
+    if (!store->object) {
+        store->object = json_object();
     }
     return store;
 }
@@ -116,26 +116,27 @@ FwSettingsStore *fw_settings_open(const char *state, const FwParameters *paramet
 void fw_settings_close(FwSettingsStore *store)
 {
     if (store) {
-        json_decref(store->values);
+        json_decref(store->object);
         free(store);
     }
 }
 
-static json_t *gather(const FwSettingsStore *store, const FwPanel *panel, const FwPanel *defaults)
+static json_t *gather(const FwSettingsStore *store, const FwValues *values,
+                      const FwValues *defaults)
 {
-    json_t *values = json_copy(store->values);
+    json_t *object = json_copy(store->object);
     for (size_t i = 0; i < store->parameters->count; i++) {
         const FwParameter *parameter = &store->parameters->items[i];
-        if (parameter->stored && (fw_parameter_differs(parameter, panel, defaults) ||
+        if (parameter->stored && (fw_parameter_differs(parameter, values, defaults) ||
                                   strcmp(parameter->address, "/volume") == 0)) {
             char text[FW_TEXT_SIZE];
-            fw_parameter_format(parameter, panel, text);
-            json_object_set_new(values, parameter->address, json_string(text));
+            fw_parameter_format(parameter, values, text);
+            json_object_set_new(object, parameter->address, json_string(text));
         } else {
-            json_object_del(values, parameter->address);
+            json_object_del(object, parameter->address);
         }
     }
-    return values;
+    return object;
 }
 
 static bool write_file(const FwSettingsStore *store, size_t index, FwError *error)
@@ -149,19 +150,19 @@ static bool write_file(const FwSettingsStore *store, size_t index, FwError *erro
         return false;
     }
     json_auto_t *root = json_pack("{s:s, s:i, s:O}", "format", FORMAT_NAME, "version",
-                                  FW_SETTINGS_VERSION, "values", store->values);
+                                  FW_SETTINGS_VERSION, "values", store->object);
     json_dumpf(root, draft.stream, JSON_INDENT(2));
     fputc('\n', draft.stream);
     return fw_draft_commit(&draft, error);
 }
 
-bool fw_settings_save(FwSettingsStore *store, const FwPanel *panel, const FwPanel *defaults,
+bool fw_settings_save(FwSettingsStore *store, const FwValues *values, const FwValues *defaults,
                       FwError *error)
 {
-    json_t *values = gather(store, panel, defaults);
-    const bool unchanged = store->written && json_equal(values, store->values);
-    json_decref(store->values);
-    store->values = values;
+    json_t *object = gather(store, values, defaults);
+    const bool unchanged = store->written && json_equal(object, store->object);
+    json_decref(store->object);
+    store->object = object;
     store->written = unchanged || (write_file(store, 0, error) && write_file(store, 1, error));
     return store->written;
 }

@@ -10,13 +10,13 @@ enum {
 typedef struct FwSettingsStore FwSettingsStore;
 
 /**
- * Reads the stored values into `panel`, and mutes it if they are all damaged. Fails only on a
+ * Reads the stored values into `values`, and mutes it if they are all damaged. Fails only on a
  * newer version. `repair` tells whether they should be saved again soon.
  */
-FwSettingsStore *fw_settings_open(const char *state, const FwParameters *parameters, FwPanel *panel,
-                                  bool *repair, FwError *error);
+FwSettingsStore *fw_settings_open(const char *state, const FwParameters *parameters,
+                                  FwValues *values, bool *repair, FwError *error);
 void fw_settings_close(FwSettingsStore *store);
 
 /** Keeps what differs from `defaults`, so that all else follows the configuration. */
-bool fw_settings_save(FwSettingsStore *store, const FwPanel *panel, const FwPanel *defaults,
+bool fw_settings_save(FwSettingsStore *store, const FwValues *values, const FwValues *defaults,
                       FwError *error);

@@ -74,21 +74,21 @@ json_t *fw_query_host_info(const char *name, int osc_port)
                      "OSC_TRANSPORT", "UDP", "EXTENSIONS", extensions);
 }
 
-static json_t *values_of(const FwParameter *parameter, const FwPanel *panel)
+static json_t *values_of(const FwParameter *parameter, const FwValues *values)
 {
     FwArgument arguments[3];
-    const FwMessage message = fw_parameter_read(parameter, panel, arguments);
-    json_t *values = json_array();
+    const FwMessage message = fw_parameter_read(parameter, values, arguments);
+    json_t *array = json_array();
     for (size_t i = 0; i < message.count; i++) {
         const FwArgument *argument = &message.arguments[i];
         json_t *value = argument->bytes ? text_of(argument->bytes) : json_real(argument->number);
-        json_array_append_new(values, value ? value : json_null());
+        json_array_append_new(array, value ? value : json_null());
     }
-    return values;
+    return array;
 }
 
 static double highest_allowed(const FwParameter *parameter, const FwParameters *parameters,
-                              const FwPanel *panel)
+                              const FwValues *values)
 {
     const char *address = look_up(caps, FW_COUNT(caps), parameter->address);
     const FwParameter *cap = address ? fw_parameters_find(parameters, address) : NULL;
@@ -96,7 +96,7 @@ static double highest_allowed(const FwParameter *parameter, const FwParameters *
         return parameter->setting->high;
     }
     FwArgument arguments[3];
-    const FwMessage message = fw_parameter_read(cap, panel, arguments);
+    const FwMessage message = fw_parameter_read(cap, values, arguments);
     return fmin(fw_message_number(&message, 0), parameter->setting->high);
 }
 
@@ -136,7 +136,7 @@ static void set_for_each_argument(json_t *node, const char *attribute, const cha
 }
 
 static void describe(json_t *node, const FwParameter *parameter, const FwParameters *parameters,
-                     const FwPanel *panel)
+                     const FwValues *values)
 {
     static const int access_by_kind[] = {[FW_PARAMETER_VALUE] = ACCESS_BOTH,
                                          [FW_PARAMETER_READING] = ACCESS_READ,
@@ -149,9 +149,9 @@ static void describe(json_t *node, const FwParameter *parameter, const FwParamet
     const FwSetting *setting = parameter->setting;
     if (setting) {
         const char *unit = look_up(unit_names, FW_COUNT(unit_names), setting->unit);
-        json_object_set_new(node, "VALUE", values_of(parameter, panel));
+        json_object_set_new(node, "VALUE", values_of(parameter, values));
         set_for_each_argument(node, "RANGE", types,
-                              range_of(setting, highest_allowed(parameter, parameters, panel)));
+                              range_of(setting, highest_allowed(parameter, parameters, values)));
         set_for_each_argument(node, "UNIT", types, unit ? json_string(unit) : NULL);
         if (setting->automatic) {
             json_object_set_new(node, "TAGS", json_pack("[s]", "auto"));
@@ -183,7 +183,7 @@ static json_t *descend(json_t *node, const char *address, size_t known)
     return node;
 }
 
-json_t *fw_query_node(const FwParameters *parameters, const FwPanel *panel, const char *path)
+json_t *fw_query_node(const FwParameters *parameters, const FwValues *values, const char *path)
 {
     if (path[0] != '/') {
         return NULL;
@@ -196,7 +196,7 @@ json_t *fw_query_node(const FwParameters *parameters, const FwPanel *panel, cons
         if (strncmp(address, path, length) == 0 &&
             (address[length] == '/' || address[length] == '\0')) {
             top = top ? top : new_container(address, fw_max_size(length, 1));
-            describe(descend(top, address, length), parameter, parameters, panel);
+            describe(descend(top, address, length), parameter, parameters, values);
         }
     }
     return top;

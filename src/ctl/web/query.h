@@ -11,7 +11,7 @@ bool fw_query_is_attribute(const char *name);
 json_t *fw_query_host_info(const char *name, int osc_port);
 
 /** The node at `path` with all that is below it. NULL if there is none. */
-json_t *fw_query_node(const FwParameters *parameters, const FwPanel *panel, const char *path);
+json_t *fw_query_node(const FwParameters *parameters, const FwValues *values, const char *path);
 
 /** Whether the node's ACCESS lets a client ask for its VALUE. */
 bool fw_query_is_readable(const json_t *node);

@@ -145,7 +145,7 @@ static FwHttpResult send_query(const FwSite *site, const FwExchange *exchange)
     if (attribute && strcmp(attribute, "HOST_INFO") == 0) {
         return fw_exchange_answer_json(exchange, fw_query_host_info(site->name, site->osc_port));
     }
-    json_t *node = fw_query_node(site->gateway->parameters, site->gateway->panel, exchange->path);
+    json_t *node = fw_query_node(site->gateway->parameters, site->gateway->values, exchange->path);
     if (!node) {
         return fw_exchange_refuse(exchange, MHD_HTTP_NOT_FOUND, "There is no such address.");
     }

@@ -20,9 +20,10 @@ static const double least_trusted_octaves = 1;
 /** The correction's peak stays this far under 0 dB, to cover rounding. */
 static const double safety_db = 0.01;
 
-const char *const fw_adapter_state_names[] = {"listening", "adapting", "silent", "diverged", NULL};
+const char *const fw_adaptive_eq_state_names[] = {"listening", "adapting", "silent", "diverged",
+                                                  NULL};
 
-struct FwAdapter {
+struct FwAdaptiveEq {
     FwScratch memory;
     FwDesignOptions options;
     FwProfile *wire; /**< What is played has been through any crossover already. */
@@ -40,10 +41,10 @@ struct FwAdapter {
     double deviation_db;
 };
 
-FwAdapter *fw_adapter_new(const FwDesignOptions *options, double rate_hz, const FwCurve *start,
-                          FwError *error)
+FwAdaptiveEq *fw_adaptive_eq_new(const FwDesignOptions *options, double rate_hz,
+                                 const FwCurve *start, FwError *error)
 {
-    FwAdapter *adapter = FW_NEW(FwAdapter, 1);
+    FwAdaptiveEq *adapter = FW_NEW(FwAdaptiveEq, 1);
     FwScratch *memory = &adapter->memory;
     adapter->options = *options;
     adapter->options.method = FW_METHOD_MINIMUM_PHASE;
@@ -53,7 +54,7 @@ FwAdapter *fw_adapter_new(const FwDesignOptions *options, double rate_hz, const 
     adapter->wire = fw_profile_new(rate_hz, 1, 1, error);
     adapter->frame = (FwSurvey){.options = &adapter->options, .crossover = adapter->wire};
     if (!adapter->wire || !fw_survey_make(memory, &adapter->frame, (FwLoudspeaker){0}, error)) {
-        fw_adapter_free(adapter);
+        fw_adaptive_eq_free(adapter);
         return NULL;
     }
     adapter->model = fw_path_model_new(memory, rate_hz);
@@ -72,7 +73,7 @@ FwAdapter *fw_adapter_new(const FwDesignOptions *options, double rate_hz, const 
     return adapter;
 }
 
-void fw_adapter_free(FwAdapter *adapter)
+void fw_adaptive_eq_free(FwAdaptiveEq *adapter)
 {
     if (adapter) {
         fw_curve_free(&adapter->options.target_curve);
@@ -83,7 +84,8 @@ void fw_adapter_free(FwAdapter *adapter)
     }
 }
 
-void fw_adapter_feed(FwAdapter *adapter, const float *played, const float *heard, size_t frames)
+void fw_adaptive_eq_feed(FwAdaptiveEq *adapter, const float *played, const float *heard,
+                         size_t frames)
 {
     const size_t hop = fw_path_model_hop(adapter->model);
     for (size_t n = 0; n < frames; n++) {
@@ -97,15 +99,15 @@ void fw_adapter_feed(FwAdapter *adapter, const float *played, const float *heard
     }
 }
 
-FwAdapterStatus fw_adapter_status(const FwAdapter *adapter)
+FwAdaptiveEqStatus fw_adaptive_eq_status(const FwAdaptiveEq *adapter)
 {
-    FwAdapterStatus status = fw_path_model_status(adapter->model);
+    FwAdaptiveEqStatus status = fw_path_model_status(adapter->model);
     status.deviation_db = adapter->deviation_db;
     return status;
 }
 
 /** NULL if the model has no usable band. */
-static const FwSurvey *survey_model(FwScratch *scratch, const FwAdapter *adapter)
+static const FwSurvey *survey_model(FwScratch *scratch, const FwAdaptiveEq *adapter)
 {
     size_t frames;
     const float *impulse = fw_path_model_impulse(scratch, adapter->model, &frames);
@@ -119,9 +121,9 @@ static const FwSurvey *survey_model(FwScratch *scratch, const FwAdapter *adapter
     return made ? survey : NULL;
 }
 
-/** Moves the wish from the shape that plays now towards the model's inverse, where it is trusted.
+/** Moves the ideal from the shape that plays now towards the model's inverse, where it is trusted.
  */
-static bool step_towards(FwAdapter *adapter, const FwSurvey *survey, const FwWish *wish)
+static bool step_towards(FwAdaptiveEq *adapter, const FwSurvey *survey, const FwIdealGain *ideal)
 {
     FW_SCRATCH(scratch);
     const FwGrid *grid = &survey->grid;
@@ -130,7 +132,7 @@ static bool step_towards(FwAdapter *adapter, const FwSurvey *survey, const FwWis
     double total = 0;
     double mean_db = 0;
     for (size_t i = survey->band.first; i < survey->band.end; i++) {
-        step_db[i] = wish->gain_db[i] - adapter->shape_db[i];
+        step_db[i] = ideal->gain_db[i] - adapter->shape_db[i];
         total += trust[i];
         mean_db += trust[i] * step_db[i];
     }
@@ -147,13 +149,13 @@ static bool step_towards(FwAdapter *adapter, const FwSurvey *survey, const FwWis
 
     step_db = fw_grid_smooth(&scratch, grid, step_db, step_octaves);
     for (size_t i = 0; i < grid->count; i++) {
-        wish->gain_db[i] = adapter->shape_db[i] + step_db[i];
+        ideal->gain_db[i] = adapter->shape_db[i] + step_db[i];
     }
     return true;
 }
 
 /** Takes the result as the new correction, unless the change is too small to bother with. */
-static bool adopt(FwAdapter *adapter, const FwBounded *result, FwAudio *taps)
+static bool adopt(FwAdaptiveEq *adapter, const FwBounded *result, FwAudio *taps)
 {
     const FwGrid *grid = &adapter->frame.grid;
     double change_db = 0;
@@ -175,10 +177,10 @@ static bool adopt(FwAdapter *adapter, const FwBounded *result, FwAudio *taps)
     return true;
 }
 
-bool fw_adapter_take_correction(FwAdapter *adapter, FwAudio *taps)
+bool fw_adaptive_eq_take_correction(FwAdaptiveEq *adapter, FwAudio *taps)
 {
     const FwGrid *grid = &adapter->frame.grid;
-    if (fw_adapter_status(adapter).state != FW_ADAPTER_ADAPTING ||
+    if (fw_adaptive_eq_status(adapter).state != FW_ADAPTIVE_EQ_ADAPTING ||
         adapter->frames_since_update < fw_seconds_to_frames(update_seconds, grid->rate_hz)) {
         return false;
     }
@@ -189,10 +191,10 @@ bool fw_adapter_take_correction(FwAdapter *adapter, FwAudio *taps)
     if (!survey) {
         return false;
     }
-    const FwWish wish = fw_wish_plain(&scratch, survey);
+    const FwIdealGain ideal = fw_ideal_gain_plain(&scratch, survey);
     FwBounded result;
-    if (!step_towards(adapter, survey, &wish) ||
-        !fw_realise_bounded(&scratch, &adapter->frame, &wish, fw_realise_minimum_phase, &result,
+    if (!step_towards(adapter, survey, &ideal) ||
+        !fw_realise_bounded(&scratch, &adapter->frame, &ideal, fw_realise_minimum_phase, &result,
                             NULL)) {
         return false;
     }

@@ -54,7 +54,7 @@ struct FwPathModel {
     size_t delay_frames; /**< Of the model's first tap. */
     size_t hops_waited;  /**< For the next search, or for the model to come into use. */
     bool has_converged;
-    FwAdapterStatus status;
+    FwAdaptiveEqStatus status;
 
     FwSpectrum heard_spectrum;
     FwSpectrum error_spectrum;
@@ -153,12 +153,12 @@ static void learn(FwPathModel *model)
     follow_spectrum(&model->heard_spectrum, heard);
     follow_spectrum(&model->error_spectrum, model->lms.error);
 
-    FwAdapterStatus *status = &model->status;
+    FwAdaptiveEqStatus *status = &model->status;
     status->residual_db = fw_power_to_db(fw_dot(model->lms.error, model->lms.error, taps) /
                                          fw_dot(heard, heard, taps));
-    const bool was_in_use = status->state == FW_ADAPTER_ADAPTING;
+    const bool was_in_use = status->state == FW_ADAPTIVE_EQ_ADAPTING;
     if (status->residual_db < (was_in_use ? residual_limits_db.high : residual_limits_db.low)) {
-        status->state = FW_ADAPTER_ADAPTING;
+        status->state = FW_ADAPTIVE_EQ_ADAPTING;
         model->has_converged = true;
         model->hops_waited = 0;
         return;
@@ -168,7 +168,7 @@ static void learn(FwPathModel *model)
     if (waited_seconds > patience_seconds) {
         model->aligned = false;
     }
-    status->state = model->has_converged ? FW_ADAPTER_DIVERGED : FW_ADAPTER_LISTENING;
+    status->state = model->has_converged ? FW_ADAPTIVE_EQ_DIVERGED : FW_ADAPTIVE_EQ_LISTENING;
 }
 
 void fw_path_model_advance(FwPathModel *model, const float *played, const float *heard)
@@ -178,18 +178,19 @@ void fw_path_model_advance(FwPathModel *model, const float *played, const float 
     push(&model->heard, heard, hop);
     if (fw_power_to_db(fw_mean_square(played, hop)) < least_played_dbfs ||
         fw_power_to_db(fw_mean_square(heard, hop)) < least_heard_dbfs) {
-        model->status.state = FW_ADAPTER_SILENT;
+        model->status.state = FW_ADAPTIVE_EQ_SILENT;
     } else if (model->aligned) {
         learn(model);
     } else {
-        model->status.state = model->has_converged ? FW_ADAPTER_DIVERGED : FW_ADAPTER_LISTENING;
+        model->status.state =
+            model->has_converged ? FW_ADAPTIVE_EQ_DIVERGED : FW_ADAPTIVE_EQ_LISTENING;
         if (++model->hops_waited % HOPS_PER_SEARCH == 0) {
             seek_latency(model);
         }
     }
 }
 
-FwAdapterStatus fw_path_model_status(const FwPathModel *model)
+FwAdaptiveEqStatus fw_path_model_status(const FwPathModel *model)
 {
     return model->status;
 }

@@ -14,7 +14,7 @@ size_t fw_path_model_hop(const FwPathModel *model);
 void fw_path_model_advance(FwPathModel *model, const float *played, const float *heard);
 
 /** All but the deviation. */
-FwAdapterStatus fw_path_model_status(const FwPathModel *model);
+FwAdaptiveEqStatus fw_path_model_status(const FwPathModel *model);
 
 /** The path's impulse response, from shortly before the sound arrives. */
 float *fw_path_model_impulse(FwScratch *scratch, const FwPathModel *model, size_t *frames);

@@ -30,7 +30,7 @@ static double octave_variance(const double complex *bins, size_t size, double ce
     return moments[2] / moments[0] - fw_square(moments[1] / moments[0]);
 }
 
-FwCurve fw_duration_by_octave(const FwSurvey *survey, const FwProfile *filter)
+FwCurve fw_decay_time_by_octave(const FwSurvey *survey, const FwProfile *filter)
 {
     FW_SCRATCH(scratch);
     const double rate_hz = survey->grid.rate_hz;

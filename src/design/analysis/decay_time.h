@@ -7,4 +7,4 @@
  * For each standard octave in the band: the standard deviation in time, in seconds, of the
  * positions' energy, as an RMS over them. They are heard through `filter`, unless it is NULL.
  */
-FwCurve fw_duration_by_octave(const FwSurvey *survey, const FwProfile *filter);
+FwCurve fw_decay_time_by_octave(const FwSurvey *survey, const FwProfile *filter);

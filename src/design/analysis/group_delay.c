@@ -74,11 +74,11 @@ static float *early_sound(FwScratch *scratch, const FwSurvey *survey, const FwPo
         sound[n] = (float)filtered[(n + shift) % size];
     }
     fw_fade(sound, size, origin, size / 4);
-    const FwSelection selection = {
+    const FwTimeWindow time_window = {
         .damping = fw_clamp(phase_damping.high * survey->reverberance_db, phase_damping.low,
                             phase_damping.high),
     };
-    fw_select_reliable(&selection, sound, size, (double)origin, rate_hz);
+    fw_time_window_apply(&time_window, sound, size, (double)origin, rate_hz);
     return sound;
 }
 

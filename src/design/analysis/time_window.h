@@ -8,12 +8,12 @@
 
 #include <stddef.h>
 
-typedef struct FwSelection {
+typedef struct FwTimeWindow {
     double damping; /**< z at 1 kHz. 0 keeps every frequency. */
     double slope;   /**< z falls as this power of frequency, from 0 to below 1. */
     double gate_ms; /**< Fades everything out by this long after the arrival, unless it is 0. */
-} FwSelection;
+} FwTimeWindow;
 
 /** Works in place. What comes before `arrival_frames` stays. */
-void fw_select_reliable(const FwSelection *selection, float *impulse, size_t frames,
-                        double arrival_frames, double rate_hz);
+void fw_time_window_apply(const FwTimeWindow *time_window, float *impulse, size_t frames,
+                          double arrival_frames, double rate_hz);

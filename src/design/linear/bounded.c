@@ -27,13 +27,13 @@ static bool attempt(FwScratch *scratch, FwRealiser *realise, FwBounded *result, 
     return true;
 }
 
-bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwWish *wish,
+bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
                         FwRealiser *realise, FwBounded *result, FwError *error)
 {
     const double allowed_db = survey->options->max_boost_db;
     double aim_db = allowed_db - ripple_allowance_db;
     for (size_t tried = 1; tried <= ATTEMPTS; tried++) {
-        result->goal = fw_goal_make(scratch, survey, wish, fmax(aim_db, 0));
+        result->goal = fw_goal_make(scratch, survey, ideal, fmax(aim_db, 0));
         if (!attempt(scratch, realise, result, error)) {
             return false;
         }

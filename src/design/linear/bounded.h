@@ -13,5 +13,5 @@ typedef struct FwBounded {
 } FwBounded;
 
 /** A filter that overshoots is made again from a lower goal. Fails if that does not help. */
-bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwWish *wish,
+bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
                         FwRealiser *realise, FwBounded *result, FwError *error);

@@ -18,26 +18,26 @@ enum {
     LEVEL_BISECTIONS = 32
 };
 
-static FwWish wish_to_undo(FwScratch *scratch, const FwGrid *grid, const double *level_db)
+static FwIdealGain wish_to_undo(FwScratch *scratch, const FwGrid *grid, const double *level_db)
 {
-    const FwWish wish = {fw_grid_values(scratch, grid), fw_grid_values(scratch, grid),
-                         fw_grid_values(scratch, grid)};
+    const FwIdealGain ideal = {fw_grid_values(scratch, grid), fw_grid_values(scratch, grid),
+                               fw_grid_values(scratch, grid)};
     for (size_t i = 0; i < grid->count; i++) {
-        wish.gain_db[i] = -level_db[i];
-        wish.trust[i] = 1;
-        wish.boost_share[i] = 1;
+        ideal.gain_db[i] = -level_db[i];
+        ideal.trust[i] = 1;
+        ideal.boost_share[i] = 1;
     }
-    return wish;
+    return ideal;
 }
 
-FwWish fw_wish_plain(FwScratch *scratch, const FwSurvey *survey)
+FwIdealGain fw_ideal_gain_plain(FwScratch *scratch, const FwSurvey *survey)
 {
     const double octaves = fw_fixed_smoothing_octaves(survey);
     return wish_to_undo(scratch, &survey->grid,
                         fw_grid_smooth_db(scratch, &survey->grid, survey->average, octaves));
 }
 
-FwWish fw_wish_careful(FwScratch *scratch, const FwSurvey *survey)
+FwIdealGain fw_ideal_gain_careful(FwScratch *scratch, const FwSurvey *survey)
 {
     const FwGrid *grid = &survey->grid;
     double *level_db =
@@ -46,17 +46,17 @@ FwWish fw_wish_careful(FwScratch *scratch, const FwSurvey *survey)
             : fw_cross_validated_db(scratch, survey);
     fw_ignore_nulls(survey, level_db);
 
-    const FwWish wish = wish_to_undo(scratch, grid, level_db);
+    const FwIdealGain ideal = wish_to_undo(scratch, grid, level_db);
     const double edge_hz = survey->usable.hz.low;
     for (size_t i = 0; i < grid->count; i++) {
-        wish.trust[i] = fw_raised_cosine((survey->snr_db[i] - trusted_snr_db.low) /
-                                         (trusted_snr_db.high - trusted_snr_db.low));
+        ideal.trust[i] = fw_raised_cosine((survey->snr_db[i] - trusted_snr_db.low) /
+                                          (trusted_snr_db.high - trusted_snr_db.low));
         if (survey->usable.rolls_off) {
-            wish.boost_share[i] =
+            ideal.boost_share[i] =
                 fw_octave_ramp(grid->hz[i], edge_hz, edge_hz * exp2(boost_ramp_octaves));
         }
     }
-    return wish;
+    return ideal;
 }
 
 /** The lesser of the two, with a parabola for the corner. It never lowers a gain of 0 dB. */
@@ -72,18 +72,18 @@ static double bend_under(double gain_db, double ceiling_db)
                : gain_db - fw_square(into_knee_db) / (4 * half_knee_db);
 }
 
-/** Fills in the band with the wish raised by `offset_db`, and gives the mean. */
-static double grant(const FwWish *wish, FwSpan band, double offset_db, double max_boost_db,
+/** Fills in the band with the ideal raised by `offset_db`, and gives the mean. */
+static double grant(const FwIdealGain *ideal, FwSpan band, double offset_db, double max_boost_db,
                     double *gain_db)
 {
     for (size_t i = band.first; i < band.end; i++) {
-        const double asked_db = fmax(wish->gain_db[i] + offset_db, deepest_cut_db);
-        gain_db[i] = wish->trust[i] * bend_under(asked_db, wish->boost_share[i] * max_boost_db);
+        const double asked_db = fmax(ideal->gain_db[i] + offset_db, deepest_cut_db);
+        gain_db[i] = ideal->trust[i] * bend_under(asked_db, ideal->boost_share[i] * max_boost_db);
     }
     return fw_span_mean(gain_db, band);
 }
 
-FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwWish *wish,
+FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
                     double max_boost_db)
 {
     const FwGrid *grid = &survey->grid;
@@ -95,7 +95,7 @@ FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwWish *wi
     FwRange offset_db = {FW_SILENCE_DB, -FW_SILENCE_DB};
     for (size_t step = 0; step < LEVEL_BISECTIONS; step++) {
         const double middle_db = (offset_db.low + offset_db.high) / 2;
-        const bool too_low = grant(wish, band, middle_db, max_boost_db, gain_db) < 0;
+        const bool too_low = grant(ideal, band, middle_db, max_boost_db, gain_db) < 0;
         *(too_low ? &offset_db.low : &offset_db.high) = middle_db;
     }
 

@@ -15,20 +15,20 @@ typedef struct FwGoal {
 } FwGoal;
 
 /** What is asked for before the boost is bounded, as values on the survey's grid. */
-typedef struct FwWish {
+typedef struct FwIdealGain {
     double *gain_db;     /**< At any overall level. */
     double *trust;       /**< From 0, which leaves the response alone, to 1. */
     double *boost_share; /**< Of the boost allowed, from 0 to 1. */
-} FwWish;
+} FwIdealGain;
 
 /** The inverse of the smoothed average. */
-FwWish fw_wish_plain(FwScratch *scratch, const FwSurvey *survey);
+FwIdealGain fw_ideal_gain_plain(FwScratch *scratch, const FwSurvey *survey);
 
 /** The same without what the positions dispute, nulls, noise, or boost under the usable band. */
-FwWish fw_wish_careful(FwScratch *scratch, const FwSurvey *survey);
+FwIdealGain fw_ideal_gain_careful(FwScratch *scratch, const FwSurvey *survey);
 
-/** Grants the wish as far as `max_boost_db` over the resulting mean gain allows. */
-FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwWish *wish,
+/** Grants the ideal as far as `max_boost_db` over the resulting mean gain allows. */
+FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
                     double max_boost_db);
 
 /** The goal's gain as factors, at the bins of a transform of `size` points. */

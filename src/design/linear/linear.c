@@ -49,9 +49,10 @@ bool fw_channel_design_linear(FwChannel *channel, const FwDesignOptions *options
                        "responses, ask for minimum phase, or use another method",
                        fw_method_names[options->method]);
     }
-    const FwWish wish = (method->careful ? fw_wish_careful : fw_wish_plain)(&scratch, &survey);
+    const FwIdealGain ideal =
+        (method->careful ? fw_ideal_gain_careful : fw_ideal_gain_plain)(&scratch, &survey);
     FwBounded realised;
-    if (!fw_realise_bounded(&scratch, &survey, &wish, method->realise, &realised, error)) {
+    if (!fw_realise_bounded(&scratch, &survey, &ideal, method->realise, &realised, error)) {
         return false;
     }
     warn_if_coarse(&realised);

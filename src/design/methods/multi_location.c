@@ -12,8 +12,8 @@
 
 static bool note_durations(const FwSurvey *survey, FwProfile *filter, FwError *error)
 {
-    FwCurve before = fw_duration_by_octave(survey, NULL);
-    FwCurve after = fw_duration_by_octave(survey, filter);
+    FwCurve before = fw_decay_time_by_octave(survey, NULL);
+    FwCurve after = fw_decay_time_by_octave(survey, filter);
     char text[FW_TEXT_SIZE] = "";
     for (size_t i = 0; i < before.count; i++) {
         const size_t used = strlen(text);

@@ -70,7 +70,7 @@ typedef struct Offset {
 
 /** Fills in the designed channels, and gives their mean change from what they were. */
 static Offset offset_designed(const FwChannel *channels, size_t count, FwProfile *const *previous,
-                              const FwTrim *trims, Offset *offsets)
+                              const FwMatch *trims, Offset *offsets)
 {
     const Matched matched = decide_what_to_match(channels, count);
     Offset change = {0};
@@ -97,7 +97,7 @@ static Offset offset_designed(const FwChannel *channels, size_t count, FwProfile
 }
 
 void fw_match_channels(const FwChannel *channels, size_t count, FwProfile *const *previous,
-                       FwTrim *trims)
+                       FwMatch *trims)
 {
     Offset offsets[FW_MAX_CHANNELS] = {0};
     const Offset change = offset_designed(channels, count, previous, trims, offsets);
@@ -116,7 +116,7 @@ void fw_match_channels(const FwChannel *channels, size_t count, FwProfile *const
         least_delay_frames = fmin(least_delay_frames, offsets[c].delay_frames);
     }
     for (size_t c = 0; c < count; c++) {
-        trims[c] = (FwTrim){
+        trims[c] = (FwMatch){
             .gain_db = offsets[c].gain_db - peak_db + channels->options->peak_gain_db - safety_db,
             .delay_frames = (size_t)lround(offsets[c].delay_frames - least_delay_frames),
         };

@@ -4,14 +4,14 @@
 #include "design/method.h"
 
 /** What goes before a channel's linear correction. */
-typedef struct FwTrim {
+typedef struct FwMatch {
     double gain_db;
     size_t delay_frames;
-} FwTrim;
+} FwMatch;
 
 /**
  * `previous` are the linear corrections that the design started from, and `trims` come in as they
  * were with those. At least one channel must have been designed.
  */
 void fw_match_channels(const FwChannel *channels, size_t count, FwProfile *const *previous,
-                       FwTrim *trims);
+                       FwMatch *trims);

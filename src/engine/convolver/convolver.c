@@ -27,7 +27,7 @@ struct FwConvolver {
     State state;
     size_t faded_frames;
     size_t stage_count;
-    FwConvolverStage *stages[FW_MAX_CONVOLVER_STAGES];
+    FwScheduler *stages[FW_MAX_SEGMENTS];
 };
 
 static bool check_filter(FwFir filter, FwError *error)
@@ -66,8 +66,8 @@ static bool build(FwConvolver *convolver, const FwConvolverPlan *plan, const FwF
                fw_min_size(filters[i].count, direct) * sizeof(float));
     }
     for (size_t i = 0; i < plan->stage_count; i++) {
-        convolver->stages[i] = fw_convolver_stage_new(
-            &plan->stages[i], filters, convolver->filter_count, convolver->kernels, options);
+        convolver->stages[i] = fw_scheduler_new(&plan->stages[i], filters, convolver->filter_count,
+                                                convolver->kernels, options);
         if (!convolver->stages[i]) {
             return false;
         }
@@ -112,7 +112,7 @@ void fw_convolver_free(FwConvolver *convolver)
         return;
     }
     for (size_t i = 0; i < convolver->stage_count; i++) {
-        fw_convolver_stage_free(convolver->stages[i]);
+        fw_scheduler_free(convolver->stages[i]);
     }
     free(convolver->heads);
     free(convolver->history);
@@ -136,7 +136,7 @@ static void restart(FwConvolver *convolver, State state)
 {
     bool idle = true;
     for (size_t i = 0; i < convolver->stage_count; i++) {
-        idle &= fw_convolver_stage_reset(convolver->stages[i]);
+        idle &= fw_scheduler_reset(convolver->stages[i]);
     }
     memset(convolver->history, 0, convolver->direct_taps * sizeof(float));
     convolver->input.position = 0;
@@ -168,10 +168,10 @@ static void run_filter(const FwConvolver *convolver, size_t filter, float *outpu
     const size_t first = convolver->input.position - skipped;
     const size_t span = (skipped + frames + tile_mask) & ~tile_mask;
 
-    const float *parts[FW_MAX_CONVOLVER_STAGES];
+    const float *parts[FW_MAX_SEGMENTS];
     size_t part_count = 0;
     for (size_t i = 0; i < convolver->stage_count; i++) {
-        parts[part_count] = fw_convolver_stage_output(convolver->stages[i], filter, first);
+        parts[part_count] = fw_scheduler_output(convolver->stages[i], filter, first);
         part_count += parts[part_count] != NULL;
     }
     convolver->kernels->direct(convolver->input.samples + first,
@@ -201,7 +201,7 @@ static void end_head_block(FwConvolver *convolver)
         input->position = 0;
     }
     for (size_t i = 0; i < convolver->stage_count; i++) {
-        if (!fw_convolver_stage_advance(convolver->stages[i], input, convolver->live)) {
+        if (!fw_scheduler_advance(convolver->stages[i], input, convolver->live)) {
             enter(convolver, FADING_OUT);
         }
     }
@@ -222,7 +222,7 @@ static size_t run_piece(FwConvolver *convolver, const float *input, float *const
     if (convolver->direct_taps == 0) {
         /* What is yet to come cannot reach this output, but its rounding errors could. */
         memset(ring->samples + ring->position + piece, 0, (room - piece) * sizeof *input);
-        fw_convolver_stage_refresh(convolver->stages[0], ring);
+        fw_scheduler_refresh(convolver->stages[0], ring);
     }
     for (size_t i = 0; i < convolver->filter_count; i++) {
         run_filter(convolver, i, outputs[i] + done, piece);

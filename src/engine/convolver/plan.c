@@ -64,7 +64,7 @@ static double cost_ns(const FwConvolverPlan *plan, const Task *task)
     double total = filters * tap_ns * (double)plan->direct_taps / lanes;
     size_t bytes = 0;
     for (size_t i = 0; i < plan->stage_count; i++) {
-        const FwStagePlan *stage = &plan->stages[i];
+        const FwSegmentPlan *stage = &plan->stages[i];
         const double block = (double)stage->block_frames;
         const double levels = __builtin_ctzl(stage->block_frames);
         const double partitions = (double)stage->partitions;
@@ -80,22 +80,22 @@ static double cost_ns(const FwConvolverPlan *plan, const Task *task)
     return total;
 }
 
-static FwStagePlan stage_for(size_t block, const FwConvolverPlan *plan, const Task *task)
+static FwSegmentPlan stage_for(size_t block, const FwConvolverPlan *plan, const Task *task)
 {
     if (block == plan->head_frames && plan->direct_taps == 0) {
-        return (FwStagePlan){.block_frames = block, .lead = FW_LEAD_NONE};
+        return (FwSegmentPlan){.block_frames = block, .lead = FW_LEAD_NONE};
     }
     /* A block that every period completes is an even load as it is. */
     if (block == plan->head_frames || block <= task->period_frames) {
-        return (FwStagePlan){.block_frames = block, .lead = FW_LEAD_PROMPT};
+        return (FwSegmentPlan){.block_frames = block, .lead = FW_LEAD_PROMPT};
     }
     const size_t due_frame = block - fw_max_size(plan->head_frames, FW_LATE_FADE_FRAMES);
-    return (FwStagePlan){.block_frames = block,
-                         .lead = FW_LEAD_DEFERRED,
-                         .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
+    return (FwSegmentPlan){.block_frames = block,
+                           .lead = FW_LEAD_DEFERRED,
+                           .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
 }
 
-static size_t batch_for(const FwStagePlan *stage, const Task *task)
+static size_t batch_for(const FwSegmentPlan *stage, const Task *task)
 {
     const size_t tiles = stage->block_frames / (task->lanes * FW_TILE_VECTORS);
     const size_t most =
@@ -116,7 +116,7 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
     if (task->tap_count <= plan->direct_taps) {
         return blocks == head;
     }
-    if (__builtin_popcountl(blocks) > (task->options->uniform ? 1 : FW_MAX_CONVOLVER_STAGES)) {
+    if (__builtin_popcountl(blocks) > (task->options->uniform ? 1 : FW_MAX_SEGMENTS)) {
         return false;
     }
     for (size_t rest = blocks; rest; rest &= rest - 1) {
@@ -124,8 +124,8 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
     }
     size_t end_tap = task->tap_count;
     for (size_t i = plan->stage_count; i-- > 0;) {
-        FwStagePlan *stage = &plan->stages[i];
-        const size_t first_tap = fw_stage_plan_first_tap(stage);
+        FwSegmentPlan *stage = &plan->stages[i];
+        const size_t first_tap = fw_segment_plan_first_tap(stage);
         if (first_tap >= end_tap) {
             return false;
         }

@@ -4,34 +4,34 @@
 #include "engine/convolver/convolver.h"
 
 enum {
-    FW_MAX_CONVOLVER_STAGES = 8,
+    FW_MAX_SEGMENTS = 8,
     /** A worker's block is due at least this long before it plays, which leaves time to fade. */
     FW_LATE_FADE_FRAMES = 256,
 };
 
 /** How many blocks into the filter a stage starts, which is how long it has for its work. */
-typedef enum FwStageLead {
+typedef enum FwSegmentLead {
     FW_LEAD_NONE,     /**< The block that is still coming in is worked out anew in each call. */
     FW_LEAD_PROMPT,   /**< Each block is worked out as soon as it is complete. */
     FW_LEAD_DEFERRED, /**< Each block is worked out while the next comes in. */
-} FwStageLead;
+} FwSegmentLead;
 
-typedef struct FwStagePlan {
+typedef struct FwSegmentPlan {
     size_t block_frames;
     size_t partitions;
-    FwStageLead lead;
+    FwSegmentLead lead;
     size_t batch; /**< How many blocks' products are worked out in one reading of the spectra. */
     size_t due_frame; /**< How far into a block a worker must be done; 0 if not for a worker. */
-} FwStagePlan;
+} FwSegmentPlan;
 
 typedef struct FwConvolverPlan {
     size_t head_frames; /**< The smallest block. */
     size_t direct_taps; /**< As many as `head_frames`, or none if the first stage has no lead. */
     size_t stage_count;
-    FwStagePlan stages[FW_MAX_CONVOLVER_STAGES]; /**< By rising block, each a power of two. */
+    FwSegmentPlan stages[FW_MAX_SEGMENTS]; /**< By rising block, each a power of two. */
 } FwConvolverPlan;
 
-static inline size_t fw_stage_plan_first_tap(const FwStagePlan *stage)
+static inline size_t fw_segment_plan_first_tap(const FwSegmentPlan *stage)
 {
     return stage->lead * stage->block_frames;
 }

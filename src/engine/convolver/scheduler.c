@@ -5,10 +5,10 @@
 
 #include <stdlib.h>
 
-struct FwConvolverStage {
+struct FwScheduler {
     FwSegment *segment;
-    FwStagePlan plan;
-    FwWorkerJob *job; /**< NULL if the audio thread does it all. */
+    FwSegmentPlan plan;
+    FwPoolJob *job; /**< NULL if the audio thread does it all. */
     bool handed_over;
     bool begun;         /**< A block has been begun since the last reset. */
     size_t spread_from; /**< The frame of the block at which the audio thread took on the work. */
@@ -24,16 +24,15 @@ static void finish_block(void *segment)
 }
 
 /** A job that no worker has started this far into the block comes back, to be spread. */
-static size_t withdrawal_frame(const FwConvolverStage *stage)
+static size_t withdrawal_frame(const FwScheduler *stage)
 {
     return fw_min_size(stage->plan.block_frames / 4 * 3, stage->plan.due_frame);
 }
 
-FwConvolverStage *fw_convolver_stage_new(const FwStagePlan *plan, const FwFir *filters,
-                                         size_t filter_count, const FwKernels *kernels,
-                                         const FwConvolverOptions *options)
+FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
+                              const FwKernels *kernels, const FwConvolverOptions *options)
 {
-    FwConvolverStage *stage =
+    FwScheduler *stage =
         fw_realtime_allocate(1, sizeof *stage + filter_count * sizeof(const float *));
     if (!stage) {
         return NULL;
@@ -45,29 +44,29 @@ FwConvolverStage *fw_convolver_stage_new(const FwStagePlan *plan, const FwFir *f
     stage->segment = fw_segment_new(plan, filters, filter_count, kernels);
     const bool wants_job = options->workers && plan->due_frame;
     if (stage->segment && wants_job) {
-        stage->job = fw_worker_job_new(options->workers, finish_block, stage->segment,
-                                       withdrawal_frame(stage));
+        stage->job = fw_pool_job_new(options->workers, finish_block, stage->segment,
+                                     withdrawal_frame(stage));
     }
     if (!stage->segment || (wants_job && !stage->job)) {
-        fw_convolver_stage_free(stage);
+        fw_scheduler_free(stage);
         return NULL;
     }
     return stage;
 }
 
-void fw_convolver_stage_free(FwConvolverStage *stage)
+void fw_scheduler_free(FwScheduler *stage)
 {
     if (stage) {
-        fw_worker_job_free(stage->job);
+        fw_pool_job_free(stage->job);
         fw_segment_free(stage->segment);
         free(stage);
     }
 }
 
-bool fw_convolver_stage_reset(FwConvolverStage *stage)
+bool fw_scheduler_reset(FwScheduler *stage)
 {
-    if (stage->handed_over && !fw_worker_job_withdraw(stage->job) &&
-        !fw_worker_job_collect(stage->job)) {
+    if (stage->handed_over && !fw_pool_job_withdraw(stage->job) &&
+        !fw_pool_job_collect(stage->job)) {
         return false;
     }
     stage->handed_over = false;
@@ -79,7 +78,7 @@ bool fw_convolver_stage_reset(FwConvolverStage *stage)
     return true;
 }
 
-static void finish_and_play(FwConvolverStage *stage)
+static void finish_and_play(FwScheduler *stage)
 {
     finish_block(stage->segment);
     for (size_t i = 0; i < stage->filter_count; i++) {
@@ -87,14 +86,14 @@ static void finish_and_play(FwConvolverStage *stage)
     }
 }
 
-static void begin_block(FwConvolverStage *stage, const FwInputRing *input, size_t newer)
+static void begin_block(FwScheduler *stage, const FwInputRing *input, size_t newer)
 {
     const size_t older = (newer ? newer : input->frames) - stage->plan.block_frames;
     fw_segment_begin(stage->segment, input->samples + older, input->samples + newer);
     stage->begun = true;
 }
 
-void fw_convolver_stage_refresh(FwConvolverStage *stage, const FwInputRing *input)
+void fw_scheduler_refresh(FwScheduler *stage, const FwInputRing *input)
 {
     if (input->position & (stage->plan.block_frames - 1)) {
         fw_segment_redo(stage->segment);
@@ -104,7 +103,7 @@ void fw_convolver_stage_refresh(FwConvolverStage *stage, const FwInputRing *inpu
     finish_and_play(stage);
 }
 
-static void turn_block(FwConvolverStage *stage, const FwInputRing *input, bool live)
+static void turn_block(FwScheduler *stage, const FwInputRing *input, bool live)
 {
     const size_t end = input->position ? input->position : input->frames;
     if (stage->plan.lead == FW_LEAD_PROMPT) {
@@ -116,19 +115,19 @@ static void turn_block(FwConvolverStage *stage, const FwInputRing *input, bool l
         }
         begin_block(stage, input, end - stage->plan.block_frames);
         stage->spread_from = 0;
-        stage->handed_over = live && stage->job && fw_worker_job_submit(stage->job);
+        stage->handed_over = live && stage->job && fw_pool_job_submit(stage->job);
     }
 }
 
-static bool watch_worker(FwConvolverStage *stage, size_t frame)
+static bool watch_worker(FwScheduler *stage, size_t frame)
 {
-    if (frame == withdrawal_frame(stage) && fw_worker_job_withdraw(stage->job)) {
-        fw_worker_job_count_late(stage->job);
+    if (frame == withdrawal_frame(stage) && fw_pool_job_withdraw(stage->job)) {
+        fw_pool_job_count_late(stage->job);
         stage->handed_over = false;
         stage->spread_from = frame;
     } else if (frame == stage->plan.due_frame) {
-        if (!fw_worker_job_collect(stage->job)) {
-            fw_worker_job_count_late(stage->job);
+        if (!fw_pool_job_collect(stage->job)) {
+            fw_pool_job_count_late(stage->job);
             return false;
         }
         stage->handed_over = false;
@@ -140,7 +139,7 @@ static bool watch_worker(FwConvolverStage *stage, size_t frame)
  * The time left in the block is shared out among the convolvers. Their transforms thus fall in
  * different callbacks, and each one's spectrum is still in the cache for its next step.
  */
-static void work_in_turn(FwConvolverStage *stage, size_t frame)
+static void work_in_turn(FwScheduler *stage, size_t frame)
 {
     const size_t whole = stage->plan.block_frames - stage->spread_from;
     const size_t passed = (frame - stage->spread_from) * stage->turn_count;
@@ -149,7 +148,7 @@ static void work_in_turn(FwConvolverStage *stage, size_t frame)
     }
 }
 
-bool fw_convolver_stage_advance(FwConvolverStage *stage, const FwInputRing *input, bool live)
+bool fw_scheduler_advance(FwScheduler *stage, const FwInputRing *input, bool live)
 {
     const size_t block = stage->plan.block_frames;
     const size_t frame = input->position & (block - 1);
@@ -164,8 +163,7 @@ bool fw_convolver_stage_advance(FwConvolverStage *stage, const FwInputRing *inpu
     return true;
 }
 
-const float *fw_convolver_stage_output(const FwConvolverStage *stage, size_t filter,
-                                       size_t position)
+const float *fw_scheduler_output(const FwScheduler *stage, size_t filter, size_t position)
 {
     const float *block = stage->playing[filter];
     return block ? block + (position & (stage->plan.block_frames - 1)) : NULL;

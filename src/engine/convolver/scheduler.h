@@ -6,7 +6,7 @@
 
 #include "engine/convolver/segment.h"
 
-typedef struct FwConvolverStage FwConvolverStage;
+typedef struct FwScheduler FwScheduler;
 
 /** The input, in a ring of three of the largest blocks: two being read and one being written. */
 typedef struct FwInputRing {
@@ -16,23 +16,21 @@ typedef struct FwInputRing {
 } FwInputRing;
 
 /** NULL if memory runs out. */
-FwConvolverStage *fw_convolver_stage_new(const FwStagePlan *plan, const FwFir *filters,
-                                         size_t filter_count, const FwKernels *kernels,
-                                         const FwConvolverOptions *options);
-void fw_convolver_stage_free(FwConvolverStage *stage);
+FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
+                              const FwKernels *kernels, const FwConvolverOptions *options);
+void fw_scheduler_free(FwScheduler *stage);
 
 /** Forgets the input so far. False, with nothing done, while a worker is busy with the stage. */
-bool fw_convolver_stage_reset(FwConvolverStage *stage);
+bool fw_scheduler_reset(FwScheduler *stage);
 
 /** For a stage with no lead: works out the block that `input->position` is in, as it now stands. */
-void fw_convolver_stage_refresh(FwConvolverStage *stage, const FwInputRing *input);
+void fw_scheduler_refresh(FwScheduler *stage, const FwInputRing *input);
 
 /**
  * Does what is due at the end of a head block. False if a worker is stuck: the stage's output then
  * lasts to the end of its block, and it must be reset before it goes further.
  */
-bool fw_convolver_stage_advance(FwConvolverStage *stage, const FwInputRing *input, bool live);
+bool fw_scheduler_advance(FwScheduler *stage, const FwInputRing *input, bool live);
 
 /** A filter's output from `position` in the ring to the end of the block; NULL for silence. */
-const float *fw_convolver_stage_output(const FwConvolverStage *stage, size_t filter,
-                                       size_t position);
+const float *fw_scheduler_output(const FwScheduler *stage, size_t filter, size_t position);

@@ -22,7 +22,7 @@ typedef struct Branch {
 
 struct FwSegment {
     const FwKernels *kernels;
-    FwStagePlan plan;
+    FwSegmentPlan plan;
     size_t tiles;
     size_t slice_tiles; /**< Tiles that one step multiplies, in each part of the spectrum. */
     size_t slices;
@@ -78,7 +78,7 @@ static float *next_array(const FwSegment *segment, size_t *used, size_t blocks)
 /** Points the arrays into the storage, once there is any, and returns how many floats they take. */
 static size_t place_arrays(FwSegment *segment)
 {
-    const FwStagePlan *plan = &segment->plan;
+    const FwSegmentPlan *plan = &segment->plan;
     size_t used = 0;
     segment->line = next_array(segment, &used, 2 * plan->partitions);
     segment->newest = next_array(segment, &used, 2);
@@ -97,12 +97,12 @@ static size_t place_arrays(FwSegment *segment)
     return used;
 }
 
-static size_t taps_left(FwFir filter, const FwStagePlan *plan)
+static size_t taps_left(FwFir filter, const FwSegmentPlan *plan)
 {
-    return filter.count - fw_min_size(filter.count, fw_stage_plan_first_tap(plan));
+    return filter.count - fw_min_size(filter.count, fw_segment_plan_first_tap(plan));
 }
 
-FwSegment *fw_segment_new(const FwStagePlan *plan, const FwFir *filters, size_t filter_count,
+FwSegment *fw_segment_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
                           const FwKernels *kernels)
 {
     FwSegment *segment = fw_realtime_allocate(1, sizeof *segment + filter_count * sizeof(Branch));

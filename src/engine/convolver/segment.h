@@ -11,7 +11,7 @@
 typedef struct FwSegment FwSegment;
 
 /** NULL if memory runs out. */
-FwSegment *fw_segment_new(const FwStagePlan *plan, const FwFir *filters, size_t filter_count,
+FwSegment *fw_segment_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
                           const FwKernels *kernels);
 void fw_segment_free(FwSegment *segment);
 

@@ -18,9 +18,9 @@ enum {
 };
 
 /** Whichever thread clears `queued` owns the work. A worker posts `finished` to give it back. */
-struct FwWorkerJob {
-    FwWorkers *workers;
-    FwWorkerJob *next;
+struct FwPoolJob {
+    FwThreadPool *workers;
+    FwPoolJob *next;
     void (*work)(void *context);
     void *context;
     size_t slack_frames;
@@ -29,9 +29,9 @@ struct FwWorkerJob {
     bool submitted; /**< And not yet taken back. Only the submitting thread uses this. */
 };
 
-struct FwWorkers {
+struct FwThreadPool {
     pthread_mutex_t lock; /**< Guards `jobs`. The audio thread never takes it. */
-    FwWorkerJob *jobs;    /**< Queued or not, by rising slack. */
+    FwPoolJob *jobs;      /**< Queued or not, by rising slack. */
     sem_t wake;
     atomic_bool stopping;
     atomic_bool waiting;
@@ -47,15 +47,15 @@ static void wait_for(sem_t *semaphore)
     }
 }
 
-static bool claim(FwWorkerJob *job)
+static bool claim(FwPoolJob *job)
 {
     return atomic_load(&job->queued) && atomic_exchange(&job->queued, false);
 }
 
-static FwWorkerJob *claim_most_urgent(FwWorkers *workers)
+static FwPoolJob *claim_most_urgent(FwThreadPool *workers)
 {
     pthread_mutex_lock(&workers->lock);
-    FwWorkerJob *job = workers->jobs;
+    FwPoolJob *job = workers->jobs;
     while (job && !claim(job)) {
         job = job->next;
     }
@@ -65,10 +65,10 @@ static FwWorkerJob *claim_most_urgent(FwWorkers *workers)
 
 static void *serve(void *context)
 {
-    FwWorkers *workers = context;
+    FwThreadPool *workers = context;
     fw_denormals_flush();
     while (!atomic_load(&workers->stopping)) {
-        FwWorkerJob *job = claim_most_urgent(workers);
+        FwPoolJob *job = claim_most_urgent(workers);
         if (job) {
             job->work(job->context);
             sem_post(&job->finished);
@@ -87,7 +87,7 @@ static size_t spare_cores(void)
 }
 
 /** Returns an errno value. Signals are the program's business, so the threads block them all. */
-static int start_threads(FwWorkers *workers, size_t count)
+static int start_threads(FwThreadPool *workers, size_t count)
 {
     sigset_t all;
     sigset_t before;
@@ -111,9 +111,9 @@ static int start_threads(FwWorkers *workers, size_t count)
     return failure;
 }
 
-FwWorkers *fw_workers_new(size_t thread_count, FwError *error)
+FwThreadPool *fw_thread_pool_new(size_t thread_count, FwError *error)
 {
-    FwWorkers *workers = FW_REALTIME_NEW(FwWorkers, 1);
+    FwThreadPool *workers = FW_REALTIME_NEW(FwThreadPool, 1);
     if (!workers) {
         fw_error_set(error, FW_ERR_MEMORY, "out of memory for the worker threads");
         return NULL;
@@ -131,7 +131,7 @@ FwWorkers *fw_workers_new(size_t thread_count, FwError *error)
     const size_t count = fw_min_size(thread_count ? thread_count : spare_cores(), FW_MAX_WORKERS);
     const int failure = start_threads(workers, count);
     if (failure) {
-        fw_workers_free(workers);
+        fw_thread_pool_free(workers);
         errno = failure;
         fw_error_set_system(error, "cannot start a worker thread");
         return NULL;
@@ -139,7 +139,7 @@ FwWorkers *fw_workers_new(size_t thread_count, FwError *error)
     return workers;
 }
 
-void fw_workers_free(FwWorkers *workers)
+void fw_thread_pool_free(FwThreadPool *workers)
 {
     if (!workers) {
         return;
@@ -156,7 +156,7 @@ void fw_workers_free(FwWorkers *workers)
     free(workers);
 }
 
-bool fw_workers_set_priority(FwWorkers *workers, int audio_priority, FwError *error)
+bool fw_thread_pool_set_priority(FwThreadPool *workers, int audio_priority, FwError *error)
 {
     const struct sched_param below = {audio_priority > 1 ? audio_priority - 1 : 0};
     const int policy = below.sched_priority > 0 ? SCHED_FIFO : SCHED_OTHER;
@@ -170,25 +170,25 @@ bool fw_workers_set_priority(FwWorkers *workers, int audio_priority, FwError *er
     return true;
 }
 
-void fw_workers_set_waiting(FwWorkers *workers, bool waiting)
+void fw_thread_pool_set_waiting(FwThreadPool *workers, bool waiting)
 {
     atomic_store_explicit(&workers->waiting, waiting, memory_order_relaxed);
 }
 
-void fw_workers_set_period(FwWorkers *workers, size_t period_frames)
+void fw_thread_pool_set_period(FwThreadPool *workers, size_t period_frames)
 {
     atomic_store_explicit(&workers->period_frames, period_frames, memory_order_relaxed);
 }
 
-uint64_t fw_workers_late_count(const FwWorkers *workers)
+uint64_t fw_thread_pool_late_count(const FwThreadPool *workers)
 {
     return atomic_load(&workers->late_count);
 }
 
-FwWorkerJob *fw_worker_job_new(FwWorkers *workers, void (*work)(void *context), void *context,
-                               size_t slack_frames)
+FwPoolJob *fw_pool_job_new(FwThreadPool *workers, void (*work)(void *context), void *context,
+                           size_t slack_frames)
 {
-    FwWorkerJob *job = FW_REALTIME_NEW(FwWorkerJob, 1);
+    FwPoolJob *job = FW_REALTIME_NEW(FwPoolJob, 1);
     if (!job) {
         return NULL;
     }
@@ -199,7 +199,7 @@ FwWorkerJob *fw_worker_job_new(FwWorkers *workers, void (*work)(void *context), 
     sem_init(&job->finished, 0, 0);
 
     pthread_mutex_lock(&workers->lock);
-    FwWorkerJob **link = &workers->jobs;
+    FwPoolJob **link = &workers->jobs;
     while (*link && (*link)->slack_frames <= slack_frames) {
         link = &(*link)->next;
     }
@@ -209,13 +209,13 @@ FwWorkerJob *fw_worker_job_new(FwWorkers *workers, void (*work)(void *context), 
     return job;
 }
 
-void fw_worker_job_free(FwWorkerJob *job)
+void fw_pool_job_free(FwPoolJob *job)
 {
     if (!job) {
         return;
     }
     pthread_mutex_lock(&job->workers->lock);
-    FwWorkerJob **link = &job->workers->jobs;
+    FwPoolJob **link = &job->workers->jobs;
     while (*link != job) {
         link = &(*link)->next;
     }
@@ -229,9 +229,9 @@ void fw_worker_job_free(FwWorkerJob *job)
     free(job);
 }
 
-bool fw_worker_job_submit(FwWorkerJob *job)
+bool fw_pool_job_submit(FwPoolJob *job)
 {
-    FwWorkers *workers = job->workers;
+    FwThreadPool *workers = job->workers;
     /* Only a span of two periods is sure to hold a whole one. */
     if (!atomic_load(&workers->waiting) &&
         job->slack_frames < 2 * atomic_load(&workers->period_frames)) {
@@ -243,13 +243,13 @@ bool fw_worker_job_submit(FwWorkerJob *job)
     return true;
 }
 
-bool fw_worker_job_withdraw(FwWorkerJob *job)
+bool fw_pool_job_withdraw(FwPoolJob *job)
 {
     job->submitted = !claim(job);
     return !job->submitted;
 }
 
-bool fw_worker_job_collect(FwWorkerJob *job)
+bool fw_pool_job_collect(FwPoolJob *job)
 {
     if (atomic_load(&job->workers->waiting)) {
         wait_for(&job->finished);
@@ -260,7 +260,7 @@ bool fw_worker_job_collect(FwWorkerJob *job)
     return true;
 }
 
-void fw_worker_job_count_late(FwWorkerJob *job)
+void fw_pool_job_count_late(FwPoolJob *job)
 {
     if (!atomic_load(&job->workers->waiting)) {
         atomic_fetch_add(&job->workers->late_count, 1);

@@ -136,7 +136,7 @@ static void change_level(FwStimulus *stimulus, double gain)
     }
     stimulus->marks[0].level_dbfs += change_db;
     stimulus->marks[1].level_dbfs += change_db;
-    stimulus->sequel.level_dbfs += change_db;
+    stimulus->trailer.level_dbfs += change_db;
 }
 
 /** Makes the stimulus that the label describes, if the file still holds it. */

@@ -30,20 +30,20 @@ static void look_for_mic(FwAlsaHost *host)
         return;
     }
     host->mic_retry_seconds = fw_clock_seconds() + MIC_RETRY_SECONDS;
-    FwSource *mic = &host->mic;
-    fw_source_close(mic);
+    FwCaptureStream *mic = &host->mic;
+    fw_capture_stream_close(mic);
     mic->picks[mic->count++] = (size_t)settings->mic_channel - 1;
 
     FwError error;
     const FwSampleFormat format = settings->sample_format;
     const bool found =
         fw_pcm_open(&mic->pcm, settings->mic, SND_PCM_STREAM_CAPTURE, format, &error) &&
-        fw_source_configure(mic, &host->playback, format, MIC_SLACK_SECONDS, &error);
+        fw_capture_stream_configure(mic, &host->playback, format, MIC_SLACK_SECONDS, &error);
     if (found) {
         log_stream("microphone", &mic->pcm);
         atomic_store(&host->mic_attached, true);
     } else {
-        fw_source_close(mic);
+        fw_capture_stream_close(mic);
         if (!host->mic_missed) {
             fw_log_warning("no microphone for now: %s", error.message);
         }
@@ -54,7 +54,7 @@ static void look_for_mic(FwAlsaHost *host)
 static bool configure_music(FwAlsaHost *host, FwError *error)
 {
     const FwHostSettings *settings = &host->base.settings;
-    FwSource *music = &host->music;
+    FwCaptureStream *music = &host->music;
     for (size_t i = 0; i < (size_t)settings->inputs; i++) {
         music->picks[music->count++] = i;
     }
@@ -65,8 +65,8 @@ static bool configure_music(FwAlsaHost *host, FwError *error)
     music->shares_clock = settings->clocks == FW_CLOCKS_AUTO
                               ? card >= 0 && card == fw_pcm_card(&music->pcm)
                               : settings->clocks == FW_CLOCKS_SHARED;
-    if (!fw_source_configure(music, &host->playback, settings->sample_format, MUSIC_SLACK_SECONDS,
-                             error)) {
+    if (!fw_capture_stream_configure(music, &host->playback, settings->sample_format,
+                                     MUSIC_SLACK_SECONDS, error)) {
         return false;
     }
     if (music->shares_clock) {
@@ -102,7 +102,7 @@ static bool open_cards(FwHost *base, FwError *error)
     const FwHostSettings *settings = &base->settings;
     const bool has_music = settings->capture[0];
     host->has_own_mic = settings->mic[0] && strcmp(settings->mic, settings->capture) != 0;
-    const FwPcmShape wish = {
+    const FwPcmShape wanted = {
         .format = settings->sample_format,
         .channels = (size_t)settings->outputs,
         .rate_hz = (unsigned)settings->rate_hz,
@@ -111,10 +111,10 @@ static bool open_cards(FwHost *base, FwError *error)
     };
     /* Capture is claimed first, so that waiting for it does not make the amplifier's card click. */
     if ((has_music && !fw_pcm_open(&host->music.pcm, settings->capture, SND_PCM_STREAM_CAPTURE,
-                                   wish.format, error)) ||
-        !fw_pcm_open(&host->playback, settings->playback, SND_PCM_STREAM_PLAYBACK, wish.format,
+                                   wanted.format, error)) ||
+        !fw_pcm_open(&host->playback, settings->playback, SND_PCM_STREAM_PLAYBACK, wanted.format,
                      error) ||
-        !fw_pcm_negotiate(&host->playback, &wish, error) ||
+        !fw_pcm_negotiate(&host->playback, &wanted, error) ||
         (has_music && !configure_music(host, error)) || !make_buffers(host, error)) {
         return false;
     }
@@ -131,8 +131,8 @@ static void close_cards(FwHost *base)
         atomic_store(&host->stopping, true);
         pthread_join(host->thread, NULL);
     }
-    fw_source_close(&host->mic);
-    fw_source_close(&host->music);
+    fw_capture_stream_close(&host->mic);
+    fw_capture_stream_close(&host->music);
     fw_pcm_close(&host->playback);
     free(host->samples);
 }
@@ -155,7 +155,7 @@ static FwHostFormat describe(const FwHost *base)
         .priority = host->priority,
         .latency_frames =
             host->music.count
-                ? fw_source_latency(&host->music, atomic_load(&host->music_is_resampled))
+                ? fw_capture_stream_latency(&host->music, atomic_load(&host->music_is_resampled))
                 : shape->buffer_frames,
     };
 }

@@ -12,8 +12,8 @@ static const double MIC_REMINDER_SECONDS = 0.25;
 
 typedef struct Duplex {
     FwAlsaHost *host;
-    FwSource *music; /**< NULL if there is none. */
-    FwSource *mic;   /**< NULL unless it is attached and started. */
+    FwCaptureStream *music; /**< NULL if there is none. */
+    FwCaptureStream *mic;   /**< NULL unless it is attached and started. */
     double mic_reminder_seconds;
     double deadline_seconds; /**< For the next period, restarts included. 0 until it is awaited. */
     int restarts;            /**< Since the last period. */
@@ -48,7 +48,7 @@ static void detach_mic(Duplex *duplex)
 static void start_mic(Duplex *duplex)
 {
     duplex->mic = &duplex->host->mic;
-    if (fw_pcm_prepare(&duplex->mic->pcm) < 0 || fw_source_start(duplex->mic) < 0) {
+    if (fw_pcm_prepare(&duplex->mic->pcm) < 0 || fw_capture_stream_start(duplex->mic) < 0) {
         detach_mic(duplex);
     }
 }
@@ -85,13 +85,13 @@ static int restart(Duplex *duplex)
 {
     FwAlsaHost *host = duplex->host;
     FwPcm *playback = &host->playback;
-    FwSource *music = duplex->music;
+    FwCaptureStream *music = duplex->music;
     int result = music ? from(duplex, &music->pcm, fw_pcm_prepare(&music->pcm)) : 0;
     result = result < 0 ? result : from(duplex, playback, fw_pcm_prepare(playback));
     result = result < 0 ? result : from(duplex, playback, fw_pcm_start(playback));
     if (result == 0 && music) {
-        result = from(duplex, &music->pcm, fw_source_start(music));
-        const bool resampled = fw_source_is_resampled(music);
+        result = from(duplex, &music->pcm, fw_capture_stream_start(music));
+        const bool resampled = fw_capture_stream_is_resampled(music);
         if (atomic_exchange(&host->music_is_resampled, resampled) != resampled) {
             fw_host_raise(&host->base, FW_HOST_LATENCY);
         }
@@ -109,10 +109,10 @@ typedef struct Roll {
     double sleep_seconds;
 } Roll;
 
-static void note_source(Roll *roll, FwSource *source, int ready)
+static void note_source(Roll *roll, FwCaptureStream *source, int ready)
 {
     /* A resampled source is watched all the time, so that its periods are seen as they arrive. */
-    if (!ready || fw_source_is_resampled(source)) {
+    if (!ready || fw_capture_stream_is_resampled(source)) {
         roll->watched[roll->count++] = &source->pcm;
     }
     if (!ready && !roll->late) {
@@ -140,14 +140,15 @@ static int call_roll(Duplex *duplex, Roll *roll)
     const double played =
         (double)playback->transferred_frames - (double)shape->buffer_frames + (double)room;
     if (duplex->music) {
-        const int ready = fw_source_collect(duplex->music, played);
+        const int ready = fw_capture_stream_collect(duplex->music, played);
         if (ready < 0) {
             return from(duplex, &duplex->music->pcm, ready);
         }
         note_source(roll, duplex->music, ready);
     }
     if (duplex->mic) {
-        const int ready = absorb_mic_trouble(duplex, fw_source_collect(duplex->mic, played));
+        const int ready =
+            absorb_mic_trouble(duplex, fw_capture_stream_collect(duplex->mic, played));
         if (duplex->mic) {
             note_source(roll, duplex->mic, ready);
         }
@@ -176,7 +177,7 @@ static int await_period(Duplex *duplex)
     return -ECANCELED;
 }
 
-static void report_interruption(Duplex *duplex, FwSource *source, bool carries_mic)
+static void report_interruption(Duplex *duplex, FwCaptureStream *source, bool carries_mic)
 {
     if (source && source->interrupted) {
         source->interrupted = false;
@@ -192,14 +193,15 @@ static int run_period(Duplex *duplex)
     const bool recording = atomic_load(&host->base.recording);
     float *const *mic = &host->inputs[settings->inputs];
 
-    FwSource *music = duplex->music;
+    FwCaptureStream *music = duplex->music;
     const bool mic_in_music = music && music->count > (size_t)settings->inputs;
-    const int result = music ? fw_source_take(music, host->inputs, recording && mic_in_music) : 0;
+    const int result =
+        music ? fw_capture_stream_take(music, host->inputs, recording && mic_in_music) : 0;
     if (result < 0) {
         return from(duplex, &music->pcm, result);
     }
     if (duplex->mic) {
-        absorb_mic_trouble(duplex, fw_source_take(duplex->mic, mic, recording));
+        absorb_mic_trouble(duplex, fw_capture_stream_take(duplex->mic, mic, recording));
     }
     report_interruption(duplex, music, mic_in_music);
     report_interruption(duplex, duplex->mic, true);

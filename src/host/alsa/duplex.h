@@ -14,13 +14,13 @@ typedef struct FwAlsaHost {
     atomic_bool stopping;
 
     FwPcm playback;
-    FwSource music; /**< If the microphone is on this card, it is the last channel. */
+    FwCaptureStream music; /**< If the microphone is on this card, it is the last channel. */
     atomic_bool music_is_resampled;
 
     /* A microphone on a card of its own comes and goes while the music plays. It is the audio
      * thread's while `mic_attached` is set, and the control thread's otherwise. It is always
      * resampled, since reading it in step would let its clock hold up the music. */
-    FwSource mic;
+    FwCaptureStream mic;
     atomic_bool mic_attached;
     bool has_own_mic;
     bool mic_missed; /**< Its absence has been reported. */

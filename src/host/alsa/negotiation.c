@@ -101,16 +101,16 @@ static bool choose_format(FwPcm *pcm, snd_pcm_hw_params_t *space, FwSampleFormat
                                              : snd_pcm_format_name(alsa_formats[wanted]));
 }
 
-static bool choose_buffer(FwPcm *pcm, snd_pcm_hw_params_t *space, const FwPcmShape *wish,
+static bool choose_buffer(FwPcm *pcm, snd_pcm_hw_params_t *space, const FwPcmShape *wanted,
                           FwError *error)
 {
-    snd_pcm_uframes_t period = wish->period_frames;
+    snd_pcm_uframes_t period = wanted->period_frames;
     unsigned least_periods = 2;
     int result = snd_pcm_hw_params_set_periods_min(pcm->handle, space, &least_periods, NULL);
     if (result >= 0) {
         result = snd_pcm_hw_params_set_period_size_near(pcm->handle, space, &period, NULL);
     }
-    snd_pcm_uframes_t buffer = period * (wish->buffer_frames / wish->period_frames);
+    snd_pcm_uframes_t buffer = period * (wanted->buffer_frames / wanted->period_frames);
     if (result >= 0) {
         result = snd_pcm_hw_params_set_buffer_size_near(pcm->handle, space, &buffer);
     }
@@ -120,10 +120,10 @@ static bool choose_buffer(FwPcm *pcm, snd_pcm_hw_params_t *space, const FwPcmSha
     pcm->shape.period_frames = period;
     pcm->shape.buffer_frames = buffer;
     return result >= 0 || FW_FAIL(error, FW_ERR_SYSTEM, "no buffer with a period near %zu: %s",
-                                  wish->period_frames, snd_strerror(result));
+                                  wanted->period_frames, snd_strerror(result));
 }
 
-static bool set_hardware(FwPcm *pcm, const FwPcmShape *wish, FwError *error)
+static bool set_hardware(FwPcm *pcm, const FwPcmShape *wanted, FwError *error)
 {
     snd_pcm_hw_params_t *space;
     snd_pcm_hw_params_alloca(&space);
@@ -132,9 +132,10 @@ static bool set_hardware(FwPcm *pcm, const FwPcmShape *wish, FwError *error)
         return FW_FAIL(error, FW_ERR_UNSUPPORTED,
                        "it does not take interleaved samples; name a plughw: PCM");
     }
-    return choose_channels(pcm, space, wish->channels, error) &&
-           choose_rate(pcm, space, wish->rate_hz, error) &&
-           choose_format(pcm, space, wish->format, error) && choose_buffer(pcm, space, wish, error);
+    return choose_channels(pcm, space, wanted->channels, error) &&
+           choose_rate(pcm, space, wanted->rate_hz, error) &&
+           choose_format(pcm, space, wanted->format, error) &&
+           choose_buffer(pcm, space, wanted, error);
 }
 
 static bool set_thresholds(FwPcm *pcm, FwError *error)
@@ -151,9 +152,9 @@ static bool set_thresholds(FwPcm *pcm, FwError *error)
     return set || FW_FAIL(error, FW_ERR_SYSTEM, "it refused its software parameters");
 }
 
-bool fw_pcm_negotiate(FwPcm *pcm, const FwPcmShape *wish, FwError *error)
+bool fw_pcm_negotiate(FwPcm *pcm, const FwPcmShape *wanted, FwError *error)
 {
-    if (!set_hardware(pcm, wish, error) || !set_thresholds(pcm, error)) {
+    if (!set_hardware(pcm, wanted, error) || !set_thresholds(pcm, error)) {
         return blame(pcm, error);
     }
     const FwPcmShape *shape = &pcm->shape;

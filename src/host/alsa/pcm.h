@@ -36,7 +36,7 @@ typedef struct FwPcm {
 /** Claims the device. `name` must outlive the stream. */
 bool fw_pcm_open(FwPcm *pcm, const char *name, snd_pcm_stream_t direction, FwSampleFormat format,
                  FwError *error);
-bool fw_pcm_negotiate(FwPcm *pcm, const FwPcmShape *wish, FwError *error);
+bool fw_pcm_negotiate(FwPcm *pcm, const FwPcmShape *wanted, FwError *error);
 void fw_pcm_close(FwPcm *pcm);
 
 /** The number of its sound card, or -1 for a plugin that has none. */

@@ -12,12 +12,12 @@ static const double WINDOW_SECONDS = 0.1;
 static const double BUFFER_SECONDS = 0.25; /* A long capture buffer adds no latency. */
 static const double ASTRAY_SECONDS = 0.02; /* Too far off target to steer back in good time. */
 
-static double nominal_step(const FwSource *source)
+static double nominal_step(const FwCaptureStream *source)
 {
     return (double)source->pcm.shape.rate_hz / source->playback->shape.rate_hz;
 }
 
-static bool make_queue(FwSource *source, double slack_seconds)
+static bool make_queue(FwCaptureStream *source, double slack_seconds)
 {
     const FwPcmShape *own = &source->pcm.shape;
     const FwPcmShape *other = &source->playback->shape;
@@ -42,51 +42,51 @@ static bool make_queue(FwSource *source, double slack_seconds)
     return made;
 }
 
-bool fw_source_configure(FwSource *source, const FwPcm *playback, FwSampleFormat format,
-                         double slack_seconds, FwError *error)
+bool fw_capture_stream_configure(FwCaptureStream *source, const FwPcm *playback,
+                                 FwSampleFormat format, double slack_seconds, FwError *error)
 {
     source->playback = playback;
-    FwPcmShape wish = playback->shape;
-    wish.format = format;
-    wish.channels = 0;
+    FwPcmShape wanted = playback->shape;
+    wanted.format = format;
+    wanted.channels = 0;
     for (size_t i = 0; i < source->count; i++) {
-        wish.channels = fw_max_size(wish.channels, source->picks[i] + 1);
+        wanted.channels = fw_max_size(wanted.channels, source->picks[i] + 1);
     }
-    wish.buffer_frames =
-        fw_max_size(fw_seconds_to_frames(BUFFER_SECONDS, wish.rate_hz),
-                    wish.buffer_frames + LEAST_BUFFER_PERIODS * wish.period_frames);
-    if (!fw_pcm_negotiate(&source->pcm, &wish, error)) {
+    wanted.buffer_frames =
+        fw_max_size(fw_seconds_to_frames(BUFFER_SECONDS, wanted.rate_hz),
+                    wanted.buffer_frames + LEAST_BUFFER_PERIODS * wanted.period_frames);
+    if (!fw_pcm_negotiate(&source->pcm, &wanted, error)) {
         return false;
     }
     /* Reading in step takes equal periods. The resampler copes with any. */
-    source->shares_clock = source->shares_clock && source->pcm.shape.rate_hz == wish.rate_hz &&
-                           source->pcm.shape.period_frames == wish.period_frames;
+    source->shares_clock = source->shares_clock && source->pcm.shape.rate_hz == wanted.rate_hz &&
+                           source->pcm.shape.period_frames == wanted.period_frames;
     return make_queue(source, slack_seconds) || FW_FAIL_MEMORY(error);
 }
 
-void fw_source_close(FwSource *source)
+void fw_capture_stream_close(FwCaptureStream *source)
 {
     fw_pcm_close(&source->pcm);
     fw_varispeed_free(source->queue);
     for (size_t i = 0; i < source->count; i++) {
         free(source->drained[i]);
     }
-    *source = (FwSource){0};
+    *source = (FwCaptureStream){0};
 }
 
-size_t fw_source_latency(const FwSource *source, bool resampled)
+size_t fw_capture_stream_latency(const FwCaptureStream *source, bool resampled)
 {
     const double frames = source->target_frames + (double)fw_varispeed_delay(source->queue);
     return resampled ? (size_t)lround(frames / nominal_step(source))
                      : source->playback->shape.buffer_frames;
 }
 
-bool fw_source_is_resampled(const FwSource *source)
+bool fw_capture_stream_is_resampled(const FwCaptureStream *source)
 {
     return !source->shares_clock && !source->pcm.clockless;
 }
 
-static void lose_place(FwSource *source)
+static void lose_place(FwCaptureStream *source)
 {
     source->interrupted = source->interrupted || source->in_place;
     source->in_place = false;
@@ -95,7 +95,7 @@ static void lose_place(FwSource *source)
     fw_follower_restart(&source->follower, fw_clock_seconds());
 }
 
-int fw_source_start(FwSource *source)
+int fw_capture_stream_start(FwCaptureStream *source)
 {
     const int result = fw_pcm_start(&source->pcm);
     source->in_place = false;
@@ -108,7 +108,7 @@ int fw_source_start(FwSource *source)
     return result;
 }
 
-static int drain(FwSource *source, double played_frames)
+static int drain(FwCaptureStream *source, double played_frames)
 {
     FwPcm *pcm = &source->pcm;
     const snd_pcm_sframes_t available = fw_pcm_available(pcm);
@@ -126,9 +126,9 @@ static int drain(FwSource *source, double played_frames)
     return result;
 }
 
-int fw_source_collect(FwSource *source, double played_frames)
+int fw_capture_stream_collect(FwCaptureStream *source, double played_frames)
 {
-    if (!fw_source_is_resampled(source)) {
+    if (!fw_capture_stream_is_resampled(source)) {
         const snd_pcm_sframes_t available = fw_pcm_available(&source->pcm);
         return available < 0 ? (int)available
                              : (size_t)available >= source->playback->shape.period_frames;
@@ -138,12 +138,12 @@ int fw_source_collect(FwSource *source, double played_frames)
     if (result == -EPIPE || result == -ESTRPIPE) {
         source->interrupted = true;
         result = fw_pcm_prepare(&source->pcm);
-        result = result < 0 ? result : fw_source_start(source);
+        result = result < 0 ? result : fw_capture_stream_start(source);
     }
     return result < 0 ? result : 1;
 }
 
-static void keep_latency(FwSource *source, bool steady)
+static void keep_latency(FwCaptureStream *source, bool steady)
 {
     const double backlog = fw_varispeed_backlog(source->queue);
     double latency;
@@ -164,7 +164,7 @@ static void keep_latency(FwSource *source, bool steady)
     }
 }
 
-static void fade_in(FwSource *source, float *const *channels, size_t frames)
+static void fade_in(FwCaptureStream *source, float *const *channels, size_t frames)
 {
     for (size_t i = 0; i < frames && source->faded_frames < FADE_FRAMES; i++) {
         const float gain = (float)fw_raised_cosine((double)source->faded_frames++ / FADE_FRAMES);
@@ -174,10 +174,10 @@ static void fade_in(FwSource *source, float *const *channels, size_t frames)
     }
 }
 
-int fw_source_take(FwSource *source, float *const *channels, bool steady)
+int fw_capture_stream_take(FwCaptureStream *source, float *const *channels, bool steady)
 {
     const size_t frames = source->playback->shape.period_frames;
-    if (!fw_source_is_resampled(source)) {
+    if (!fw_capture_stream_is_resampled(source)) {
         return fw_pcm_read(&source->pcm, source->picks, channels, source->count, frames);
     }
     if (steady) {

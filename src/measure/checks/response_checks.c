@@ -39,10 +39,10 @@ void fw_sort_levels(const FwEvidence *evidence)
     }
 }
 
-/** A ladder or a sequel is there to drive the loudspeaker hard. */
+/** A ladder or a trailer is there to drive the loudspeaker hard. */
 static bool seeks_distortion(const FwStimulus *stimulus)
 {
-    return stimulus->row_count > 1 || stimulus->sequel.frames > 0;
+    return stimulus->row_count > 1 || stimulus->trailer.frames > 0;
 }
 
 static FwBandPairs compare_marks(const FwTake *take, size_t first, size_t second, double octaves)
@@ -141,7 +141,7 @@ static double ladder_loss_db(const FwEvidence *evidence)
     const FwTake *take = evidence->take;
     const size_t frames = take->shape.response_frames;
     const size_t size = fw_next_power_of_two(fw_max_size(frames, (size_t)take->rate_hz / 4));
-    const FwRow *low = &evidence->rows[lowest];
+    const FwTakeRow *low = &evidence->rows[lowest];
     const FwSpectrum quiet = fw_spectrum_of(&scratch, low->response, frames, size, take->rate_hz);
     const FwSpectrum loud = fw_spectrum_of(&scratch, evidence->rows[top_row(evidence)].response,
                                            frames, size, take->rate_hz);

@@ -6,7 +6,7 @@
 
 typedef struct FwEvidence {
     const FwTake *take;
-    const FwRow *rows;
+    const FwTakeRow *rows;
     const FwAnalysisOptions *options;
     FwMeasurement *measurement;
     double heard_from_seconds; /**< Where in the recording the take's first frame is. */

@@ -180,7 +180,7 @@ static bool plan(FwStimulusSpec *spec, double rate_hz, FwRowShape *shape, FwErro
  * Drift or a slip only disperses the response to one sweep. That to any other signal is scattered
  * over all time, and the part that is kept no longer explains the recording.
  */
-static void read_row(const FwTake *take, FwRow *row)
+static void read_row(const FwTake *take, FwTakeRow *row)
 {
     const double least_correlation = 0.85;
     fw_sweep_read(take, row);

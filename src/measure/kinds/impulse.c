@@ -22,7 +22,7 @@ static void render(const FwStimulusSpec *spec, double rate_hz, float *samples, s
     fw_repeat(samples, fw_plan_response_frames(spec, rate_hz), frames);
 }
 
-static void read_row(const FwTake *take, FwRow *row)
+static void read_row(const FwTake *take, FwTakeRow *row)
 {
     FW_SCRATCH(scratch);
     const size_t period = take->shape.response_frames;

@@ -121,7 +121,7 @@ static double missing_offset(const double *taps, size_t period)
     return period < shortest_period ? sum : -sum / (double)count;
 }
 
-static void read_row(const FwTake *take, FwRow *row)
+static void read_row(const FwTake *take, FwTakeRow *row)
 {
     FW_SCRATCH(scratch);
     const FwStimulusSpec *spec = &take->stimulus->spec;

@@ -78,7 +78,7 @@ static double complex *transform_segment(FwScratch *scratch, const float *sample
     return fw_fft(scratch, segment, size, size);
 }
 
-static Welch welch(FwScratch *scratch, const FwTake *take, const FwRow *row, const float *other)
+static Welch welch(FwScratch *scratch, const FwTake *take, const FwTakeRow *row, const float *other)
 {
     const size_t size = 2 * take->shape.response_frames;
     const size_t bins = fw_fft_bins(size);
@@ -122,7 +122,7 @@ static FwCurve coherence(const FwTake *take, const FwSpectrum *heard, const FwSp
 }
 
 /** Adds Gxy / Gxx to the taps, and gives what the response then leaves of the recording. */
-static float *refine(FwScratch *scratch, const FwTake *take, FwRow *row, const Welch *sums,
+static float *refine(FwScratch *scratch, const FwTake *take, FwTakeRow *row, const Welch *sums,
                      double *taps)
 {
     FW_SCRATCH(own);
@@ -149,7 +149,7 @@ static float *refine(FwScratch *scratch, const FwTake *take, FwRow *row, const W
  * A window hides part of each echo from its cause, so one pass reads late taps too low and the
  * coherence too. Further passes over the residue take that bias out.
  */
-static void read_noise(const FwTake *take, FwRow *row)
+static void read_noise(const FwTake *take, FwTakeRow *row)
 {
     FW_SCRATCH(scratch);
     double *taps = FW_TAKE(&scratch, double, take->shape.response_frames);
@@ -195,7 +195,7 @@ static bool plan_line_up(FwStimulusSpec *spec, double rate_hz, FwRowShape *shape
     return fw_plan_piece(spec, rate_hz, spec->seconds, error);
 }
 
-static void read_line_up(const FwTake *take, FwRow *row)
+static void read_line_up(const FwTake *take, FwTakeRow *row)
 {
     FW_SCRATCH(scratch);
     fw_deconvolve(&scratch, take, row, row->frames, row->heard, 1);

@@ -48,7 +48,7 @@ FwSpectrum fw_noise_between_periods(FwScratch *scratch, const FwTake *take, cons
     return fw_density_of(scratch, noise, fw_min_size(period, FW_MAX_TAPS), take->rate_hz);
 }
 
-void fw_compare_periods(const FwTake *take, FwRow *row, size_t period, size_t settled_frames)
+void fw_compare_periods(const FwTake *take, FwTakeRow *row, size_t period, size_t settled_frames)
 {
     /* A lost frame is taken for drift, and so shifts every period: a few seconds show it. */
     const size_t enough_frames = fw_seconds_to_frames(2, take->rate_hz);
@@ -63,7 +63,7 @@ void fw_compare_periods(const FwTake *take, FwRow *row, size_t period, size_t se
     row->click = fw_find_click(take, earlier + period, earlier, frames);
 }
 
-void fw_warn_of_folding(const FwRow *row, size_t period, double rate_hz)
+void fw_warn_of_folding(const FwTakeRow *row, size_t period, double rate_hz)
 {
     const size_t quarter = period / 4;
     if (quarter > 8 && (double)period < FW_AMPLE_PERIOD_SECONDS * rate_hz &&

@@ -16,10 +16,10 @@ FwSpectrum fw_noise_between_periods(FwScratch *scratch, const FwTake *take, cons
                                     size_t period, size_t count);
 
 /** Holds each frame of the row, from `settled_frames` on, to the one a period later. */
-void fw_compare_periods(const FwTake *take, FwRow *row, size_t period, size_t settled_frames);
+void fw_compare_periods(const FwTake *take, FwTakeRow *row, size_t period, size_t settled_frames);
 
 /** A room has all but died away in a period this long. */
 #define FW_AMPLE_PERIOD_SECONDS 0.5
 
 /** Warns if a shorter period has folded the end of the row's response onto its start. */
-void fw_warn_of_folding(const FwRow *row, size_t period, double rate_hz);
+void fw_warn_of_folding(const FwTakeRow *row, size_t period, double rate_hz);

@@ -124,7 +124,8 @@ typedef struct Readings {
     size_t detuning_count;
 } Readings;
 
-static void read_step(const FwTake *take, FwRow *row, Step *step, size_t index, Readings *readings)
+static void read_step(const FwTake *take, FwTakeRow *row, Step *step, size_t index,
+                      Readings *readings)
 {
     FW_SCRATCH(scratch);
     transform_step(&scratch, step, take->rate_hz);
@@ -144,7 +145,7 @@ static void read_step(const FwTake *take, FwRow *row, Step *step, size_t index, 
     }
 }
 
-static void read_row(const FwTake *take, FwRow *row)
+static void read_row(const FwTake *take, FwTakeRow *row)
 {
     const double most_detuning = 100e-6;
     const size_t enough_steps = 6;

@@ -85,7 +85,7 @@ static FwSpectrum harmonic_spectrum(FwScratch *scratch, const FwTake *take,
                           take->rate_hz);
 }
 
-static void separate_harmonics(const FwTake *take, FwRow *row, const FwDeconvolution *all)
+static void separate_harmonics(const FwTake *take, FwTakeRow *row, const FwDeconvolution *all)
 {
     const double points_per_octave = 6;
     const double octaves = 1 / points_per_octave;
@@ -111,7 +111,7 @@ static void separate_harmonics(const FwTake *take, FwRow *row, const FwDeconvolu
  * A sweep's response explains almost any recording, a broken one too. But to explain a click it has
  * to start before the sound arrives, so the recording is held to the causal part alone.
  */
-static void find_click(const FwTake *take, FwRow *row, size_t frames, size_t period)
+static void find_click(const FwTake *take, FwTakeRow *row, size_t frames, size_t period)
 {
     FW_SCRATCH(scratch);
     const size_t rise =
@@ -134,7 +134,7 @@ static void find_click(const FwTake *take, FwRow *row, size_t frames, size_t per
     }
 }
 
-void fw_sweep_read(const FwTake *take, FwRow *row)
+void fw_sweep_read(const FwTake *take, FwTakeRow *row)
 {
     FW_SCRATCH(scratch);
     const FwStimulusSpec *spec = &take->stimulus->spec;

@@ -7,4 +7,4 @@
 void fw_sweep_render(FwRange band_hz, double rate_hz, float *samples, size_t frames);
 
 /** Deconvolves any row. Separates harmonics if the spec gives it a band and a sweep time. */
-void fw_sweep_read(const FwTake *take, FwRow *row);
+void fw_sweep_read(const FwTake *take, FwTakeRow *row);

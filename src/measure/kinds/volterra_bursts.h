@@ -1,6 +1,6 @@
 /* The noise bursts that follow the sweep of a "volterra" stimulus, and the kernels they give. */
 #pragma once
 
-#include "measure/sequel.h"
+#include "measure/trailer.h"
 
-extern const FwSequel fw_volterra_sequel;
+extern const FwTrailer fw_volterra_sequel;

@@ -31,7 +31,7 @@ const double *fw_regularised(FwScratch *scratch, const FwSpectrum *excitation, F
     return divisor;
 }
 
-void fw_keep_response(const FwTake *take, FwRow *row, const double *taps)
+void fw_keep_response(const FwTake *take, FwTakeRow *row, const double *taps)
 {
     const size_t frames = take->shape.response_frames;
     for (size_t n = 0; n < frames; n++) {
@@ -40,7 +40,7 @@ void fw_keep_response(const FwTake *take, FwRow *row, const double *taps)
     fw_fade(row->response, frames, take->lead_frames / 2, frames / 20);
 }
 
-void fw_rate_response(const FwTake *take, FwRow *row, const FwSpectrum *noise,
+void fw_rate_response(const FwTake *take, FwTakeRow *row, const FwSpectrum *noise,
                       const FwSpectrum *shape, double gain)
 {
     const size_t frames = take->shape.response_frames;
@@ -71,7 +71,7 @@ static double complex *wound_spectrum(FwScratch *scratch, const float *samples, 
 }
 
 /* A signal that repeats has nothing between its harmonics, so it is divided over one period. */
-FwDeconvolution fw_deconvolve(FwScratch *scratch, const FwTake *take, FwRow *row,
+FwDeconvolution fw_deconvolve(FwScratch *scratch, const FwTake *take, FwTakeRow *row,
                               size_t played_frames, const float *heard, size_t averaged)
 {
     FW_SCRATCH(own);

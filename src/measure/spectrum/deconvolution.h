@@ -13,7 +13,7 @@ typedef struct FwDeconvolution {
  * Fills in the row's response and its noise ratio, from the first `played_frames` of the row and
  * `heard`, which is the mean of `averaged` recordings of them and of the pause that follows.
  */
-FwDeconvolution fw_deconvolve(FwScratch *scratch, const FwTake *take, FwRow *row,
+FwDeconvolution fw_deconvolve(FwScratch *scratch, const FwTake *take, FwTakeRow *row,
                               size_t played_frames, const float *heard, size_t averaged);
 
 /**
@@ -27,12 +27,12 @@ float *fw_predict(FwScratch *scratch, const float *played, size_t played_frames,
                   const float *response, size_t response_frames, size_t frames);
 
 /** Keeps the first taps as the row's response, with both ends faded. */
-void fw_keep_response(const FwTake *take, FwRow *row, const double *taps);
+void fw_keep_response(const FwTake *take, FwTakeRow *row, const double *taps);
 
 /**
  * Sets the row's noise ratio, given the density of the noise and the power gain through which it
  * reached the response: `gain` times `shape`, which may be NULL. Hum can hide from an estimate made
  * during the stimulus, so the noise before it counts wherever that is higher.
  */
-void fw_rate_response(const FwTake *take, FwRow *row, const FwSpectrum *noise,
+void fw_rate_response(const FwTake *take, FwTakeRow *row, const FwSpectrum *noise,
                       const FwSpectrum *shape, double gain);

@@ -30,8 +30,9 @@ static FwAudio on_common_clock(const FwAudio *recording, double rate_hz, double 
 }
 
 /** The noise just before the first sound or, where there is too little, anywhere quiet. */
-static void find_noise(FwScratch *scratch, const FwAudio *recording, const FwSurvey *survey,
-                       ptrdiff_t delay_frames, FwAlignment *alignment)
+static void find_noise(FwScratch *scratch, const FwAudio *recording,
+                       const FwNoiseFloor *noise_floor, ptrdiff_t delay_frames,
+                       FwAlignment *alignment)
 {
     const double shortest_seconds = 0.12;
     const double longest_seconds = 1;
@@ -53,8 +54,8 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording, const FwSur
     alignment->knows_noise = true;
     if (seconds >= shortest_seconds && (has_marks || fw_peak(before, frames / 2) > 0)) {
         take->noise = fw_density_of(scratch, before, frames, take->rate_hz);
-    } else if (has_marks && survey->range_db > quiet_db) {
-        take->noise = survey->noise;
+    } else if (has_marks && noise_floor->range_db > quiet_db) {
+        take->noise = noise_floor->noise;
     } else {
         take->noise = (FwSpectrum){take->rate_hz, 2, FW_TAKE(scratch, double, 2)};
         alignment->knows_noise = false;
@@ -67,15 +68,15 @@ static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *a
 {
     FwTake *take = &alignment->take;
     const FwStimulus *stimulus = take->stimulus;
-    const FwSurvey survey =
-        fw_survey(scratch, (FwStretch){recording->samples, recording->frames}, take->rate_hz);
+    const FwNoiseFloor noise_floor =
+        fw_noise_floor(scratch, (FwStretch){recording->samples, recording->frames}, take->rate_hz);
     ptrdiff_t delay_frames = 0;
-    if (!fw_find_delay(stimulus, recording, &survey, &delay_frames, error)) {
+    if (!fw_find_delay(stimulus, recording, &noise_floor, &delay_frames, error)) {
         return false;
     }
-    find_noise(scratch, recording, &survey, delay_frames, alignment);
+    find_noise(scratch, recording, &noise_floor, delay_frames, alignment);
     alignment->delay_seconds = (double)delay_frames / take->rate_hz;
-    alignment->range_db = survey.range_db;
+    alignment->range_db = noise_floor.range_db;
     if (drift) {
         *drift = fw_find_drift(stimulus, recording, &take->noise, delay_frames);
     }

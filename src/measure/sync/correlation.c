@@ -27,7 +27,7 @@ static double *mean_density(FwScratch *scratch, FwStretch recording, size_t bloc
     return mean;
 }
 
-FwSurvey fw_survey(FwScratch *scratch, FwStretch recording, double rate_hz)
+FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate_hz)
 {
     const size_t block = fw_min_size(fw_seconds_to_frames(0.2, rate_hz), recording.frames);
     const float *quietest = recording.samples;
@@ -42,28 +42,28 @@ FwSurvey fw_survey(FwScratch *scratch, FwStretch recording, double rate_hz)
         }
         most = fmax(most, power);
     }
-    FwSurvey survey = {
+    FwNoiseFloor noise_floor = {
         .noise = fw_density_of(scratch, quietest, block, rate_hz),
         .range_db = fw_power_to_db(most / least),
     };
-    const FwSpectrum all = {rate_hz, survey.noise.size,
+    const FwSpectrum all = {rate_hz, noise_floor.noise.size,
                             mean_density(scratch, recording, block, rate_hz)};
-    const double *noise = fw_smooth(scratch, &survey.noise, survey_octaves).power;
+    const double *noise = fw_smooth(scratch, &noise_floor.noise, survey_octaves).power;
     const double least_trust = 0.02;
-    survey.trust = fw_smooth(scratch, &all, survey_octaves);
+    noise_floor.trust = fw_smooth(scratch, &all, survey_octaves);
     for (size_t k = 0; k < fw_fft_bins(all.size); k++) {
-        const double signal = fw_square(fmax(survey.trust.power[k] - noise[k], 0));
+        const double signal = fw_square(fmax(noise_floor.trust.power[k] - noise[k], 0));
         const double share = signal > 0 ? signal / (signal + fw_square(3 * noise[k])) : 0;
-        survey.trust.power[k] = fmax(share, least_trust);
+        noise_floor.trust.power[k] = fmax(share, least_trust);
     }
-    return survey;
+    return noise_floor;
 }
 
-double *fw_correlate(FwScratch *scratch, const FwSurvey *survey, FwStretch recording,
+double *fw_correlate(FwScratch *scratch, const FwNoiseFloor *noise_floor, FwStretch recording,
                      FwStretch reference, size_t early_frames)
 {
     FW_SCRATCH(own);
-    const FwSpectrum *trust = &survey->trust;
+    const FwSpectrum *trust = &noise_floor->trust;
     const size_t size =
         fw_next_power_of_two(recording.frames + fw_max_size(reference.frames, early_frames));
     double complex *product =

@@ -10,19 +10,19 @@ typedef struct FwStretch {
 } FwStretch;
 
 /** How far a recording's bands stand above its noise. */
-typedef struct FwSurvey {
+typedef struct FwNoiseFloor {
     FwSpectrum noise; /**< The density in its quietest fifth of a second. */
     FwSpectrum trust; /**< Near 1 in bands that hold more than noise, and near 0 elsewhere. */
     double range_db;  /**< From that stretch to the loudest. */
-} FwSurvey;
+} FwNoiseFloor;
 
-FwSurvey fw_survey(FwScratch *scratch, FwStretch recording, double rate_hz);
+FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate_hz);
 
 /**
  * The envelope of the correlation, over trusted bands. Value n is for the reference starting
  * `n - early_frames` into the recording, and there are `recording.frames + early_frames` values.
  */
-double *fw_correlate(FwScratch *scratch, const FwSurvey *survey, FwStretch recording,
+double *fw_correlate(FwScratch *scratch, const FwNoiseFloor *noise_floor, FwStretch recording,
                      FwStretch reference, size_t early_frames);
 
 typedef struct FwLag {

@@ -61,8 +61,8 @@ bool fw_is_found_by_marks(const FwStimulus *stimulus)
     return fw_has_marks(stimulus) && !is_one_sweep;
 }
 
-static bool find_row(const FwStimulus *stimulus, const FwAudio *recording, const FwSurvey *survey,
-                     ptrdiff_t *delay_frames, FwError *error)
+static bool find_row(const FwStimulus *stimulus, const FwAudio *recording,
+                     const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error)
 {
     /* Noise alone reaches about 4.5 in a million frames. */
     const double least_prominence = 7;
@@ -70,7 +70,7 @@ static bool find_row(const FwStimulus *stimulus, const FwAudio *recording, const
     const FwPart *row = &stimulus->rows[0];
     const size_t early = row->frames / 2;
     const double *envelope =
-        fw_correlate(&scratch, survey, (FwStretch){recording->samples, recording->frames},
+        fw_correlate(&scratch, noise_floor, (FwStretch){recording->samples, recording->frames},
                      played(stimulus, row), early);
     if (!(prominence(envelope, recording->frames + early) > least_prominence)) {
         return FW_REFUSE(error, FW_REFUSAL_SILENT,
@@ -97,7 +97,7 @@ static const double *block_maxima(FwScratch *scratch, const double *values, size
  * the two marks in silence, so the lesser of their correlations peaks only at the right one.
  */
 static ptrdiff_t find_marks(const FwStimulus *stimulus, const FwAudio *recording,
-                            const FwSurvey *survey)
+                            const FwNoiseFloor *noise_floor)
 {
     enum {
         BLOCKS_IN_SLACK = 4
@@ -111,9 +111,9 @@ static ptrdiff_t find_marks(const FwStimulus *stimulus, const FwAudio *recording
     const FwStretch mark = played(stimulus, &marks[1]);
     const FwStretch head = {fw_excerpt(&scratch, recording, 0, frames), frames};
     const FwStretch foot = {fw_excerpt(&scratch, recording, (ptrdiff_t)nearest, frames), frames};
-    const double *opening = fw_correlate(&scratch, survey, head, mark, 0);
+    const double *opening = fw_correlate(&scratch, noise_floor, head, mark, 0);
     const double *closing =
-        block_maxima(&scratch, fw_correlate(&scratch, survey, foot, mark, 0), frames, block);
+        block_maxima(&scratch, fw_correlate(&scratch, noise_floor, foot, mark, 0), frames, block);
 
     const double opening_gain = fw_db_to_gain(marks[1].level_dbfs - marks[0].level_dbfs);
     double *score = FW_TAKE(&scratch, double, starts);
@@ -144,8 +144,8 @@ static FwPart sounding(const FwStimulus *stimulus)
     return (FwPart){.first = first->first, .frames = last->first + last->frames - first->first};
 }
 
-bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording, const FwSurvey *survey,
-                   ptrdiff_t *delay_frames, FwError *error)
+bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error)
 {
     const double rate_hz = recording->rate_hz;
     const double grace_seconds = 0.03;
@@ -156,8 +156,8 @@ bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording, const F
                          (double)recording->frames / rate_hz, (double)sound.frames / rate_hz);
     }
     if (fw_is_found_by_marks(stimulus)) {
-        *delay_frames = find_marks(stimulus, recording, survey);
-    } else if (!find_row(stimulus, recording, survey, delay_frames, error)) {
+        *delay_frames = find_marks(stimulus, recording, noise_floor);
+    } else if (!find_row(stimulus, recording, noise_floor, delay_frames, error)) {
         return false;
     }
 

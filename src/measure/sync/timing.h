@@ -11,8 +11,8 @@
 bool fw_is_found_by_marks(const FwStimulus *stimulus);
 
 /** Finds how many frames late the direct sound is. Refuses a recording that lacks part of it. */
-bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording, const FwSurvey *survey,
-                   ptrdiff_t *delay_frames, FwError *error);
+bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error);
 
 typedef struct FwDrift {
     double ppm;         /**< NAN if the marks do not tell. */

@@ -190,39 +190,39 @@ TEST(no_scrap_of_old_sound_follows_a_reset)
     }
 }
 
-static void write_ramp(FwHistory *history, size_t frames)
+static void write_ramp(FwInputHistory *history, size_t frames)
 {
     for (size_t done = 0; done < frames;) {
         float *buffers[FW_MAX_CHANNELS];
-        const size_t block = fw_history_open(history, frames - done, buffers);
+        const size_t block = fw_input_history_open(history, frames - done, buffers);
         for (size_t i = 0; i < block; i++) {
-            buffers[0][i] = (float)(fw_history_end(history) + i);
+            buffers[0][i] = (float)(fw_input_history_end(history) + i);
         }
-        fw_history_close(history, block);
+        fw_input_history_close(history, block);
         done += block;
     }
-    fw_history_mark(history);
+    fw_input_history_mark(history);
 }
 
 TEST(the_history_leaves_a_gap_rather_than_overwrite_what_is_held)
 {
-    FwHistory *history = fw_history_new(FW_MAX_CHANNELS);
+    FwInputHistory *history = fw_input_history_new(FW_MAX_CHANNELS);
     write_ramp(history, 200000);
-    const uint64_t held = fw_history_hold(history, 1000, 480);
+    const uint64_t held = fw_input_history_hold(history, 1000, 480);
     assert_int_equal(held, 200000 - 3 * 480);
     write_ramp(history, 200000);
 
     const float *buffers[FW_MAX_CHANNELS];
-    fw_history_view(history, held, 1, buffers);
+    fw_input_history_view(history, held, 1, buffers);
     assert_true(buffers[0][0] == (float)held);
-    assert_false(fw_history_is_unbroken(history, held));
+    assert_false(fw_input_history_is_unbroken(history, held));
 
-    fw_history_release(history, UINT64_MAX);
+    fw_input_history_release(history, UINT64_MAX);
     write_ramp(history, 10);
-    assert_int_equal(fw_history_start(history), 400000);
-    fw_history_view(history, 400000, 1, buffers);
+    assert_int_equal(fw_input_history_start(history), 400000);
+    fw_input_history_view(history, 400000, 1, buffers);
     assert_true(buffers[0][0] == 400000);
-    fw_history_free(history);
+    fw_input_history_free(history);
 }
 
 TEST(bypass_may_come_and_go_during_swaps_and_after_a_reset)

@@ -1,4 +1,5 @@
-/* /adapt/start: feeds the adapter from an endless tape, and auditions each correction it gives. */
+/* /adapt/start: feeds the adapter from an endless capture, and auditions each correction it gives.
+ */
 #include "base/clock.h"
 #include "ctl/job/child/inputs.h"
 #include "ctl/job/child/take.h"
@@ -11,16 +12,16 @@ static const double poll_s = 0.05;
 static const double news_interval_s = 0.5;
 
 typedef struct Adaptation {
-    FwWorker *worker;
+    FwChild *child;
     FwTakePlan plan;
     FwProfile *base; /**< The active profile, at the running rate and channels. */
-    FwAdapter *adapter;
-    FwTape *tape;
+    FwAdaptiveEq *adapter;
+    FwCaptureBuffer *capture;
     size_t frames_fed;
     FwProfile *latest;
 } Adaptation;
 
-static FwAdapter *new_adapter(const Adaptation *adaptation, FwError *error)
+static FwAdaptiveEq *new_adapter(const Adaptation *adaptation, FwError *error)
 {
     FW_SCRATCH(scratch);
     const FwProfile *base = adaptation->base;
@@ -31,19 +32,19 @@ static FwAdapter *new_adapter(const Adaptation *adaptation, FwError *error)
     for (size_t i = 0; i < start.count; i++) {
         start.value[i] = fw_gain_to_db(cabs(response[i]));
     }
-    FwAdapter *adapter =
-        fw_adapter_new(&adaptation->worker->order.panel.design, base->rate_hz, &start, error);
+    FwAdaptiveEq *adapter =
+        fw_adaptive_eq_new(&adaptation->child->order.values.design, base->rate_hz, &start, error);
     fw_curve_free(&start);
     return adapter;
 }
 
-/** The noise of the noise stimulus without its marks, as often as the tape has room. */
+/** The noise of the noise stimulus without its marks, as often as the capture has room. */
 static bool fill_with_noise(Adaptation *adaptation, FwError *error)
 {
-    FwWorker *worker = adaptation->worker;
+    FwChild *child = adaptation->child;
     const FwTakePlan *plan = &adaptation->plan;
     FwOutputPath path;
-    if (!fw_take_hush(worker, plan, &path, error)) {
+    if (!fw_take_duck(child, plan, &path, error)) {
         return false;
     }
     const size_t output = (size_t)plan->channel - 1;
@@ -51,7 +52,7 @@ static bool fill_with_noise(Adaptation *adaptation, FwError *error)
         fmax(fw_profile_peak_gain_db(plan->laid, output, FW_ALL_STAGES),
              fw_profile_peak_gain_db(plan->laid, output, FW_CROSSOVER_STAGES | FW_TONE_STAGES));
     const double cap_dbfs =
-        worker->order.panel.status.max_level_dbfs - fmax(fw_gain_to_db(path.gain) + boost_db, 0);
+        child->order.values.status.max_level_dbfs - fmax(fw_gain_to_db(path.gain) + boost_db, 0);
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_NOISE,
                                  .level_dbfs = fmin(plan->spec.level_dbfs, cap_dbfs),
                                  .band_hz = plan->spec.band_hz,
@@ -59,8 +60,8 @@ static bool fill_with_noise(Adaptation *adaptation, FwError *error)
                                  .seconds = tape_s};
     FwStimulus noise = {.row_count = 0};
     const bool made = fw_stimulus_make(&noise, &spec, plan->laid->rate_hz, error);
-    float *track = fw_tape_track(adaptation->tape, FW_TRACK_STIMULUS);
-    for (size_t i = 0; made && i < adaptation->tape->frames; i++) {
+    float *track = fw_capture_buffer_track(adaptation->capture, FW_TRACK_STIMULUS);
+    for (size_t i = 0; made && i < adaptation->capture->frames; i++) {
         track[i] = noise.audio.samples[noise.rows[0].first + i % noise.rows[0].frames];
     }
     fw_stimulus_free(&noise);
@@ -71,26 +72,27 @@ static bool start_tape(Adaptation *adaptation, FwError *error)
 {
     const FwTakePlan *plan = &adaptation->plan;
     int fd;
-    adaptation->tape =
-        fw_tape_new(fw_seconds_to_frames(tape_s, plan->laid->rate_hz), true, &fd, error);
-    return adaptation->tape &&
+    adaptation->capture =
+        fw_capture_buffer_new(fw_seconds_to_frames(tape_s, plan->laid->rate_hz), true, &fd, error);
+    return adaptation->capture &&
            (plan->route == FW_ROUTE_LISTEN || fill_with_noise(adaptation, error)) &&
-           fw_take_play(adaptation->worker, plan, adaptation->tape, fd, error);
+           fw_take_play(adaptation->child, plan, adaptation->capture, fd, error);
 }
 
 static void feed(Adaptation *adaptation)
 {
-    FwTape *tape = adaptation->tape;
-    const size_t position = tape->position;
-    if (position - adaptation->frames_fed > tape->frames / 2) {
+    FwCaptureBuffer *capture = adaptation->capture;
+    const size_t position = capture->position;
+    if (position - adaptation->frames_fed > capture->frames / 2) {
         adaptation->frames_fed =
-            position - tape->frames / 4; /* Before the deck laps this reader. */
+            position - capture->frames / 4; /* Before the callback laps this reader. */
     }
     while (adaptation->frames_fed < position) {
-        const size_t at = adaptation->frames_fed % tape->frames;
-        const size_t frames = fw_min_size(position - adaptation->frames_fed, tape->frames - at);
-        fw_adapter_feed(adaptation->adapter, fw_tape_track(tape, FW_TRACK_PLAYED) + at,
-                        fw_tape_track(tape, FW_TRACK_HEARD) + at, frames);
+        const size_t at = adaptation->frames_fed % capture->frames;
+        const size_t frames = fw_min_size(position - adaptation->frames_fed, capture->frames - at);
+        fw_adaptive_eq_feed(adaptation->adapter,
+                            fw_capture_buffer_track(capture, FW_TRACK_PLAYED) + at,
+                            fw_capture_buffer_track(capture, FW_TRACK_HEARD) + at, frames);
         adaptation->frames_fed += frames;
     }
 }
@@ -126,22 +128,22 @@ static FwProfile *with_taps(const FwProfile *base, size_t output, const FwAudio 
 static bool audition_if_due(Adaptation *adaptation, FwError *error)
 {
     FwAudio taps;
-    if (!fw_adapter_take_correction(adaptation->adapter, &taps)) {
+    if (!fw_adaptive_eq_take_correction(adaptation->adapter, &taps)) {
         return true;
     }
     fw_profile_free(adaptation->latest);
     adaptation->latest =
         with_taps(adaptation->base, (size_t)adaptation->plan.channel - 1, &taps, error);
     fw_audio_free(&taps);
-    return adaptation->latest && fw_worker_audition(adaptation->worker, adaptation->latest, error);
+    return adaptation->latest && fw_child_audition(adaptation->child, adaptation->latest, error);
 }
 
 static bool follow_room(Adaptation *adaptation, FwError *error)
 {
-    FwWorker *worker = adaptation->worker;
+    FwChild *child = adaptation->child;
     double told_s = 0;
-    while (!worker->told_to_go_on) {
-        if (adaptation->tape->finished) {
+    while (!child->told_to_go_on) {
+        if (adaptation->capture->finished) {
             return FW_FAIL(error, FW_ERR_REFUSED,
                            "stopped, since the volume or a trim was changed");
         }
@@ -151,15 +153,15 @@ static bool follow_room(Adaptation *adaptation, FwError *error)
         }
         if (fw_clock_seconds() - told_s >= news_interval_s) {
             told_s = fw_clock_seconds();
-            const FwAdapterStatus status = fw_adapter_status(adaptation->adapter);
-            const char *state = fw_adapter_state_names[status.state];
-            fw_worker_say(FW_MESSAGE("/status/job-step", FW_TEXT(state)));
-            fw_worker_say(FW_MESSAGE("/adapt/state", FW_TEXT(state), FW_NUMBER(status.deviation_db),
-                                     FW_NUMBER(status.residual_db)));
+            const FwAdaptiveEqStatus status = fw_adaptive_eq_status(adaptation->adapter);
+            const char *state = fw_adaptive_eq_state_names[status.state];
+            fw_child_say(FW_MESSAGE("/status/job-step", FW_TEXT(state)));
+            fw_child_say(FW_MESSAGE("/adapt/state", FW_TEXT(state), FW_NUMBER(status.deviation_db),
+                                    FW_NUMBER(status.residual_db)));
         }
-        fw_worker_pause(worker, poll_s);
+        fw_child_pause(child, poll_s);
     }
-    fw_take_release(worker);
+    fw_take_release(child);
     return true;
 }
 
@@ -168,25 +170,24 @@ static bool keep_result(Adaptation *adaptation, FwError *error)
     FwProfile *profile = adaptation->latest;
     adaptation->latest = NULL;
     if (!profile) {
-        fw_worker_summarise(adaptation->worker, "nothing was learnt, so the profile is as it was");
+        fw_child_summarise(adaptation->child, "nothing was learnt, so the profile is as it was");
         return true;
     }
-    fw_worker_summarise(adaptation->worker, "the adapted correction is kept, at %.2f dB deviation",
-                        fw_adapter_status(adaptation->adapter).deviation_db);
-    return fw_worker_apply(adaptation->worker, profile, "adapted", error);
+    fw_child_summarise(adaptation->child, "the adapted correction is kept, at %.2f dB deviation",
+                       fw_adaptive_eq_status(adaptation->adapter).deviation_db);
+    return fw_child_apply(adaptation->child, profile, "adapted", error);
 }
 
-bool fw_work_adapt(FwWorker *worker, FwError *error)
+bool fw_work_adapt(FwChild *child, FwError *error)
 {
-    const FwOrder *order = &worker->order;
-    FwProfile *laid =
-        fw_worker_load_curves(worker, error) ? fw_worker_lay_out(worker, error) : NULL;
+    const FwJobRequest *order = &child->order;
+    FwProfile *laid = fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
     const FwRoute route =
-        order->panel.adapt_source == FW_ADAPT_NOISE ? FW_ROUTE_THROUGH : FW_ROUTE_LISTEN;
+        order->values.adapt_source == FW_ADAPT_NOISE ? FW_ROUTE_THROUGH : FW_ROUTE_LISTEN;
     Adaptation adaptation = {
-        worker,
-        {laid, fw_worker_channels(worker).first, route, .spec = order->panel.stimulus},
-        .base = laid ? fw_profile_fit(worker->profile, order->rate_hz, order->input_count,
+        child,
+        {laid, fw_child_channels(child).first, route, .spec = order->values.stimulus},
+        .base = laid ? fw_profile_fit(child->profile, order->rate_hz, order->input_count,
                                       order->output_count, error)
                      : NULL};
     adaptation.adapter = adaptation.base ? new_adapter(&adaptation, error) : NULL;
@@ -194,8 +195,8 @@ bool fw_work_adapt(FwWorker *worker, FwError *error)
                       follow_room(&adaptation, error) && keep_result(&adaptation, error);
 
     fw_profile_free(adaptation.latest);
-    fw_tape_unmap(adaptation.tape);
-    fw_adapter_free(adaptation.adapter);
+    fw_capture_buffer_unmap(adaptation.capture);
+    fw_adaptive_eq_free(adaptation.adapter);
     fw_profile_free(adaptation.base);
     fw_profile_free(laid);
     return done;

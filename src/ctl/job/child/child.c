@@ -35,30 +35,30 @@ uint64_t fw_profile_text_hash(const char *text, size_t size)
     return hash;
 }
 
-static bool read_layout(FwWorker *worker, const char *bytes, FwError *error)
+static bool read_layout(FwChild *child, const char *bytes, FwError *error)
 {
     FW_SCRATCH(scratch);
-    const size_t size = worker->order.config_bytes;
+    const size_t size = child->order.config_bytes;
     FwConfig config = fw_config_defaults();
-    config.layout = worker->layout = fw_layout_new(error);
+    config.layout = child->layout = fw_layout_new(error);
     return config.layout &&
            fw_config_file_parse(memcpy(FW_TAKE(&scratch, char, size + 1), bytes, size),
                                 "the configuration", &config, error);
 }
 
-static bool read_profile(FwWorker *worker, const char *text, FwError *error)
+static bool read_profile(FwChild *child, const char *text, FwError *error)
 {
-    const size_t size = worker->order.profile_bytes;
-    worker->profile_hash = fw_profile_text_hash(text, size);
-    worker->profile = size ? fw_profile_parse(text, size, error) : NULL;
-    return size == 0 || worker->profile;
+    const size_t size = child->order.profile_bytes;
+    child->profile_hash = fw_profile_text_hash(text, size);
+    child->profile = size ? fw_profile_parse(text, size, error) : NULL;
+    return size == 0 || child->profile;
 }
 
 static void say_warning(void *context, FwLogLevel level, const char *line)
 {
     (void)context;
     if (level != FW_LOG_INFO) {
-        fw_worker_say(FW_MESSAGE("/warning", FW_TEXT(line)));
+        fw_child_say(FW_MESSAGE("/warning", FW_TEXT(line)));
     }
 }
 
@@ -75,14 +75,14 @@ static void step_back(void)
     }
 }
 
-bool fw_worker_main(FwError *error)
+bool fw_child_main(FwError *error)
 {
     struct stat status;
-    const bool ordered = fstat(FW_LINK_FD, &status) == 0 && S_ISSOCK(status.st_mode) &&
-                         fstat(FW_ORDER_FD, &status) == 0 &&
-                         (size_t)status.st_size >= sizeof(FwOrder);
+    const bool ordered = fstat(FW_IPC_FD, &status) == 0 && S_ISSOCK(status.st_mode) &&
+                         fstat(FW_REQUEST_FD, &status) == 0 &&
+                         (size_t)status.st_size >= sizeof(FwJobRequest);
     char *bytes = ordered
-                      ? mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, FW_ORDER_FD, 0)
+                      ? mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, FW_REQUEST_FD, 0)
                       : MAP_FAILED;
     if (bytes == MAP_FAILED) {
         return FW_FAIL(error, FW_ERR_OPTION, "only `flatwave serve` runs this command");
@@ -90,20 +90,20 @@ bool fw_worker_main(FwError *error)
     step_back();
     fw_log_redirect(say_warning, NULL);
 
-    FwWorker *worker = FW_NEW(FwWorker, 1);
-    memcpy(&worker->order, bytes, sizeof worker->order);
-    const char *config_text = bytes + sizeof worker->order;
-    const bool done = read_layout(worker, config_text, error) &&
-                      read_profile(worker, config_text + worker->order.config_bytes, error) &&
-                      works[worker->order.kind](worker, error);
-    fw_worker_say(done ? FW_MESSAGE("/job/done", FW_TEXT(worker->summary))
-                       : FW_MESSAGE("/job/failed", FW_TEXT(error->message)));
+    FwChild *child = FW_NEW(FwChild, 1);
+    memcpy(&child->order, bytes, sizeof child->order);
+    const char *config_text = bytes + sizeof child->order;
+    const bool done = read_layout(child, config_text, error) &&
+                      read_profile(child, config_text + child->order.config_bytes, error) &&
+                      works[child->order.kind](child, error);
+    fw_child_say(done ? FW_MESSAGE("/job/done", FW_TEXT(child->summary))
+                      : FW_MESSAGE("/job/failed", FW_TEXT(error->message)));
 
     munmap(bytes, (size_t)status.st_size);
-    fw_curve_free(&worker->order.panel.design.target_curve);
-    fw_curve_free(&worker->order.panel.design.microphone);
-    fw_profile_free(worker->profile);
-    fw_layout_free(worker->layout);
-    free(worker);
+    fw_curve_free(&child->order.values.design.target_curve);
+    fw_curve_free(&child->order.values.design.microphone);
+    fw_profile_free(child->profile);
+    fw_layout_free(child->layout);
+    free(child);
     return true;
 }

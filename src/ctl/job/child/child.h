@@ -8,8 +8,8 @@
 #include "ctl/job/ipc.h"
 #include "ctl/job/request.h"
 
-typedef struct FwWorker {
-    FwOrder order; /**< Its panel's design options have their curves once they are loaded. */
+typedef struct FwChild {
+    FwJobRequest order; /**< Its values's design options have their curves once they are loaded. */
     FwLayout *layout;
     FwProfile *profile; /**< The active one, without the layout; NULL if there is none. */
     uint64_t profile_hash;
@@ -17,35 +17,35 @@ typedef struct FwWorker {
     int steps; /**< How many the job has, for the progress. */
     int steps_done;
     double progress_time_s;
-    bool told_to_go_on; /**< FW_LINK_NEXT has come. */
-    bool hushed;
+    bool told_to_go_on; /**< FW_IPC_NEXT has come. */
+    bool ducked;
     char summary[FW_TEXT_SIZE]; /**< For /job/done. */
-} FwWorker;
+} FwChild;
 
 /** Reads the order, runs the job and reports how it ended. Fails if no daemon started it. */
-bool fw_worker_main(FwError *error);
+bool fw_child_main(FwError *error);
 
-typedef bool FwWork(FwWorker *worker, FwError *error);
+typedef bool FwWork(FwChild *child, FwError *error);
 FwWork fw_work_measure, fw_work_line_up, fw_work_design, fw_work_verify, fw_work_session,
     fw_work_adapt, fw_work_report, fw_work_plot;
 
 /* Talking to the daemon: talk.c */
 
-void fw_worker_say(const FwMessage *message);
+void fw_child_say(const FwMessage *message);
 
 /** Waits for the answer. `numbers` may be NULL, and gets the two that came with it. */
-bool fw_worker_ask(FwWorker *worker, const FwMessage *request, int attachment, double numbers[2],
-                   FwError *error);
+bool fw_child_ask(FwChild *child, const FwMessage *request, int attachment, double numbers[2],
+                  FwError *error);
 
-/** Sleeps for that long, or until FW_LINK_NEXT comes. */
-void fw_worker_pause(FwWorker *worker, double seconds);
+/** Sleeps for that long, or until FW_IPC_NEXT comes. */
+void fw_child_pause(FwChild *child, double seconds);
 
 /** `fraction` is of the step at hand. All but a step's first report are rate-limited. */
-void fw_worker_progress(FwWorker *worker, double fraction, const char *format, ...) FW_PRINTF(3);
-void fw_worker_summarise(FwWorker *worker, const char *format, ...) FW_PRINTF(2);
+void fw_child_progress(FwChild *child, double fraction, const char *format, ...) FW_PRINTF(3);
+void fw_child_summarise(FwChild *child, const char *format, ...) FW_PRINTF(2);
 
-/** Has the daemon play and store `profile`, which becomes the worker's. Takes it over. */
-bool fw_worker_apply(FwWorker *worker, FwProfile *profile, const char *name, FwError *error);
-bool fw_worker_audition(FwWorker *worker, const FwProfile *profile, FwError *error);
+/** Has the daemon play and store `profile`, which becomes the child's. Takes it over. */
+bool fw_child_apply(FwChild *child, FwProfile *profile, const char *name, FwError *error);
+bool fw_child_audition(FwChild *child, const FwProfile *profile, FwError *error);
 
 uint64_t fw_profile_text_hash(const char *text, size_t size);

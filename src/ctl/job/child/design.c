@@ -4,36 +4,36 @@
 
 #include <time.h>
 
-static FwProfile *design(FwWorker *worker, const FwTakeSet *takes, FwError *error)
+static FwProfile *design(FwChild *child, const FwTakeSet *takes, FwError *error)
 {
     if (takes->count == 0) {
         fw_error_set(error, FW_ERR_REFUSED, "there are no measurements; send /measure/start first");
         return NULL;
     }
-    FwDesignOptions options = worker->order.panel.design;
-    options.rate_hz = options.rate_hz ? options.rate_hz : (int)worker->order.rate_hz;
-    return fw_design(&(FwDesignRequest){&options, takes->measured, worker->order.output_count,
-                                        worker->profile, worker->layout},
+    FwDesignOptions options = child->order.values.design;
+    options.rate_hz = options.rate_hz ? options.rate_hz : (int)child->order.rate_hz;
+    return fw_design(&(FwDesignRequest){&options, takes->measured, child->order.output_count,
+                                        child->profile, child->layout},
                      error);
 }
 
-static bool apply(FwWorker *worker, FwProfile *profile, FwError *error)
+static bool apply(FwChild *child, FwProfile *profile, FwError *error)
 {
     char when[32];
     char name[FW_NAME_SIZE];
     strftime(when, sizeof when, "%Y-%m-%d %H.%M.%S", localtime(&(time_t){time(NULL)}));
-    snprintf(name, sizeof name, "%s %s", fw_method_names[worker->order.panel.design.method], when);
-    return fw_worker_apply(worker, profile, name, error);
+    snprintf(name, sizeof name, "%s %s", fw_method_names[child->order.values.design.method], when);
+    return fw_child_apply(child, profile, name, error);
 }
 
-static bool tell_results(FwWorker *worker, const FwTakeSet *takes, FwError *error)
+static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
 {
-    FwProfile *laid = fw_worker_lay_out(worker, error);
+    FwProfile *laid = fw_child_lay_out(child, error);
     double before_db = 0;
     double predicted_db = 0;
     double count = 0;
     bool assessed = laid != NULL;
-    for (size_t output = 0; assessed && output < worker->order.output_count; output++) {
+    for (size_t output = 0; assessed && output < child->order.output_count; output++) {
         if (takes->measured[output].position_count == 0) {
             continue;
         }
@@ -42,9 +42,9 @@ static bool tell_results(FwWorker *worker, const FwTakeSet *takes, FwError *erro
             fw_assess(&(FwAssessmentRequest){laid, output, .before = takes->measured[output]},
                       &result, error);
         if (assessed) {
-            fw_worker_say(FW_MESSAGE("/design/result", FW_NUMBER(output + 1),
-                                     FW_NUMBER(result.deviation_before_db),
-                                     FW_NUMBER(result.deviation_predicted_db)));
+            fw_child_say(FW_MESSAGE("/design/result", FW_NUMBER(output + 1),
+                                    FW_NUMBER(result.deviation_before_db),
+                                    FW_NUMBER(result.deviation_predicted_db)));
         }
         before_db += result.deviation_before_db;
         predicted_db += result.deviation_predicted_db;
@@ -52,22 +52,21 @@ static bool tell_results(FwWorker *worker, const FwTakeSet *takes, FwError *erro
         fw_assessment_free(&result);
     }
     fw_profile_free(laid);
-    fw_worker_summarise(worker, "applied: the deviation was %.2f dB, and is predicted at %.2f dB",
-                        before_db / count, predicted_db / count);
+    fw_child_summarise(child, "applied: the deviation was %.2f dB, and is predicted at %.2f dB",
+                       before_db / count, predicted_db / count);
     return assessed;
 }
 
-bool fw_work_design(FwWorker *worker, FwError *error)
+bool fw_work_design(FwChild *child, FwError *error)
 {
-    fw_worker_progress(worker, 0, "designing");
-    if (!fw_worker_load_curves(worker, error)) {
+    fw_child_progress(child, 0, "designing");
+    if (!fw_child_load_curves(child, error)) {
         return false;
     }
-    FwTakeSet takes = fw_take_set_load(worker);
-    FwProfile *profile = design(worker, &takes, error);
-    const bool done =
-        profile && apply(worker, profile, error) && tell_results(worker, &takes, error);
+    FwTakeSet takes = fw_take_set_load(child);
+    FwProfile *profile = design(child, &takes, error);
+    const bool done = profile && apply(child, profile, error) && tell_results(child, &takes, error);
     fw_take_set_free(&takes);
-    worker->steps_done++;
+    child->steps_done++;
     return done;
 }

@@ -11,19 +11,19 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool load_target(FwOrder *order, FwError *error)
+static bool load_target(FwJobRequest *order, FwError *error)
 {
-    FwDesignOptions *options = &order->panel.design;
+    FwDesignOptions *options = &order->values.design;
     FwPath path;
     fw_curve_free(&options->target_curve);
     if (strcmp(options->target, FW_CUSTOM_TARGET) == 0) {
-        return fw_target_points_parse(order->panel.target_points, &options->target_curve, error);
+        return fw_target_points_parse(order->values.target_points, &options->target_curve, error);
     }
     return fw_target_locate(order->state.text, options->target, &path, error) &&
            (!path.text[0] || fw_curve_read(path.text, &options->target_curve, error));
 }
 
-static bool load_calibration(FwOrder *order, FwError *error)
+static bool load_calibration(FwJobRequest *order, FwError *error)
 {
     const FwPath path = fw_calibration_locate(order->state.text, order->calibration.text);
     FwCurveFile file;
@@ -33,46 +33,46 @@ static bool load_calibration(FwOrder *order, FwError *error)
     if (!fw_calibration_read(path.text, &file, error)) {
         return false;
     }
-    fw_curve_free(&order->panel.design.microphone);
-    order->panel.design.microphone = fw_curve_copy(&file.level);
-    if (order->panel.analysis.sensitivity_dbfs == 0 && isfinite(file.sensitivity_dbfs)) {
-        order->panel.analysis.sensitivity_dbfs = file.sensitivity_dbfs;
+    fw_curve_free(&order->values.design.microphone);
+    order->values.design.microphone = fw_curve_copy(&file.level);
+    if (order->values.analysis.sensitivity_dbfs == 0 && isfinite(file.sensitivity_dbfs)) {
+        order->values.analysis.sensitivity_dbfs = file.sensitivity_dbfs;
     }
     fw_curve_file_free(&file);
     return true;
 }
 
-bool fw_worker_load_curves(FwWorker *worker, FwError *error)
+bool fw_child_load_curves(FwChild *child, FwError *error)
 {
-    return load_target(&worker->order, error) && load_calibration(&worker->order, error);
+    return load_target(&child->order, error) && load_calibration(&child->order, error);
 }
 
-FwProfile *fw_worker_lay_out(const FwWorker *worker, FwError *error)
+FwProfile *fw_child_lay_out(const FwChild *child, FwError *error)
 {
-    const FwOrder *order = &worker->order;
-    const double own_rate_hz = worker->profile ? worker->profile->rate_hz : FW_USUAL_RATE_HZ;
-    return fw_layout_apply(worker->layout, worker->profile,
+    const FwJobRequest *order = &child->order;
+    const double own_rate_hz = child->profile ? child->profile->rate_hz : FW_USUAL_RATE_HZ;
+    return fw_layout_apply(child->layout, child->profile,
                            order->rate_hz > 0 ? order->rate_hz : own_rate_hz, order->input_count,
                            order->output_count, error);
 }
 
-FwProfile *fw_worker_lay_out_with_target(FwWorker *worker, FwError *error)
+FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)
 {
-    FwProfile *laid = fw_worker_lay_out(worker, error);
+    FwProfile *laid = fw_child_lay_out(child, error);
     if (laid && !fw_profile_note(laid, "target") &&
-        !(fw_worker_load_curves(worker, error) &&
-          fw_notes_write_options(laid, &worker->order.panel.design, error))) {
+        !(fw_child_load_curves(child, error) &&
+          fw_notes_write_options(laid, &child->order.values.design, error))) {
         fw_profile_free(laid);
         return NULL;
     }
     return laid;
 }
 
-FwChannelRange fw_worker_channels(const FwWorker *worker)
+FwChannelRange fw_child_channels(const FwChild *child)
 {
-    const int chosen = worker->order.panel.measure_channel;
+    const int chosen = child->order.values.measure_channel;
     return chosen ? (FwChannelRange){chosen, chosen}
-                  : (FwChannelRange){1, (int)worker->order.output_count};
+                  : (FwChannelRange){1, (int)child->order.output_count};
 }
 
 static void add_take(FwLoudspeaker *loudspeaker, const char *path)
@@ -89,17 +89,17 @@ static void add_take(FwLoudspeaker *loudspeaker, const char *path)
     loudspeaker->positions = positions;
 }
 
-FwTakeSet fw_take_set_load(const FwWorker *worker)
+FwTakeSet fw_take_set_load(const FwChild *child)
 {
-    const char *state = worker->order.state.text;
+    const char *state = child->order.state.text;
     FwTakeSet takes = {.count = 0};
-    for (int channel = 1; channel <= (int)worker->order.output_count; channel++) {
+    for (int channel = 1; channel <= (int)child->order.output_count; channel++) {
         for (int position = 0; (position = fw_take_next(state, channel, position));) {
             add_take(&takes.measured[channel - 1], fw_take_path(state, channel, position).text);
         }
         takes.count += takes.measured[channel - 1].position_count;
 
-        const FwPath verification = fw_verification_path(state, worker->profile_hash, channel);
+        const FwPath verification = fw_verification_path(state, child->profile_hash, channel);
         if (access(verification.text, F_OK) == 0) {
             add_take(&takes.verified[channel - 1], verification.text);
         }

@@ -5,13 +5,13 @@
 #include "design/design.h"
 
 /** Gives the order's design options their target and microphone curves. */
-bool fw_worker_load_curves(FwWorker *worker, FwError *error);
+bool fw_child_load_curves(FwChild *child, FwError *error);
 
 /** The active profile with the layout over it, at the rate that it plays at. */
-FwProfile *fw_worker_lay_out(const FwWorker *worker, FwError *error);
+FwProfile *fw_child_lay_out(const FwChild *child, FwError *error);
 
 /** The same, ready to be assessed: one that was not designed here is held to today's target. */
-FwProfile *fw_worker_lay_out_with_target(FwWorker *worker, FwError *error);
+FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error);
 
 /** The channels that /measure/channel chooses, counting from 1. */
 typedef struct FwChannelRange {
@@ -19,7 +19,7 @@ typedef struct FwChannelRange {
     int last;
 } FwChannelRange;
 
-FwChannelRange fw_worker_channels(const FwWorker *worker);
+FwChannelRange fw_child_channels(const FwChild *child);
 
 /** Zeroed, it is empty and may be freed. */
 typedef struct FwTakeSet {
@@ -29,5 +29,5 @@ typedef struct FwTakeSet {
 } FwTakeSet;
 
 /** Leaves out, with a warning, a take that cannot be read. */
-FwTakeSet fw_take_set_load(const FwWorker *worker);
+FwTakeSet fw_take_set_load(const FwChild *child);
 void fw_take_set_free(FwTakeSet *takes);

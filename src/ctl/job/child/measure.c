@@ -4,10 +4,10 @@
 #include "ctl/job/child/take.h"
 #include "ctl/state/takes.h"
 
-static bool keep(const FwWorker *worker, int channel, int position, FwMeasurement *take,
+static bool keep(const FwChild *child, int channel, int position, FwMeasurement *take,
                  FwError *error)
 {
-    const char *state = worker->order.state.text;
+    const char *state = child->order.state.text;
     FwMeasurement *replaced =
         fw_measurement_load(fw_take_path(state, channel, position).text, NULL);
     take->weight = replaced ? replaced->weight : take->weight;
@@ -17,33 +17,33 @@ static bool keep(const FwWorker *worker, int channel, int position, FwMeasuremen
     }
     FwArgument figures[FW_TAKE_FIGURES];
     const FwMessage message = fw_take_describe(take, channel, position, figures);
-    const int positions = fw_takes_count(state, (int)worker->order.output_count);
-    fw_worker_say(FW_MESSAGE("/status/positions", FW_NUMBER(positions)));
-    fw_worker_say(&message);
+    const int positions = fw_takes_count(state, (int)child->order.output_count);
+    fw_child_say(FW_MESSAGE("/status/positions", FW_NUMBER(positions)));
+    fw_child_say(&message);
     return true;
 }
 
-bool fw_step_measure(FwWorker *worker, int position, int tries, bool afresh, FwError *error)
+bool fw_step_measure(FwChild *child, int position, int tries, bool afresh, FwError *error)
 {
-    const FwStimulusSpec *spec = &worker->order.panel.stimulus;
+    const FwStimulusSpec *spec = &child->order.values.stimulus;
     if (spec->kind == FW_STIMULUS_LINE_UP) {
         return FW_FAIL(error, FW_ERR_OPTION, "a line-up is no position; set /measure/stimulus");
     }
-    const char *state = worker->order.state.text;
-    const FwChannelRange channels = fw_worker_channels(worker);
+    const char *state = child->order.state.text;
+    const FwChannelRange channels = fw_child_channels(child);
     char label[32];
     snprintf(label, sizeof label, "measuring position %d", position);
-    FwProfile *laid = fw_worker_lay_out(worker, error);
+    FwProfile *laid = fw_child_lay_out(child, error);
     FwTakePlan plan = {laid, channels.first, FW_ROUTE_DIRECT, *spec, tries, label};
 
     bool kept = laid != NULL;
     for (; kept && plan.channel <= channels.last; plan.channel++) {
-        FwMeasurement *take = fw_take(worker, &plan, error);
+        FwMeasurement *take = fw_take(child, &plan, error);
         /* The earlier takes stay until there is a good one to replace them. */
         const bool clears = afresh && plan.channel == channels.first;
         kept = take &&
                (!clears || fw_takes_set_aside(state, channels.first, channels.last, error)) &&
-               keep(worker, plan.channel, position, take, error);
+               keep(child, plan.channel, position, take, error);
         fw_measurement_free(take);
     }
     fw_profile_free(laid);
@@ -51,12 +51,12 @@ bool fw_step_measure(FwWorker *worker, int position, int tries, bool afresh, FwE
 }
 
 /** The highest position that any chosen channel has, or 0. */
-static int last_position(const FwWorker *worker, int limit)
+static int last_position(const FwChild *child, int limit)
 {
-    const FwChannelRange channels = fw_worker_channels(worker);
+    const FwChannelRange channels = fw_child_channels(child);
     for (int position = limit; position > 0; position--) {
         for (int channel = channels.first; channel <= channels.last; channel++) {
-            if (fw_take_exists(worker->order.state.text, channel, position)) {
+            if (fw_take_exists(child->order.state.text, channel, position)) {
                 return position;
             }
         }
@@ -64,11 +64,11 @@ static int last_position(const FwWorker *worker, int limit)
     return 0;
 }
 
-bool fw_work_measure(FwWorker *worker, FwError *error)
+bool fw_work_measure(FwChild *child, FwError *error)
 {
-    const bool redo = worker->order.kind == FW_JOB_REDO;
-    const int position = redo ? worker->order.number : last_position(worker, FW_MAX_POSITIONS) + 1;
-    if (redo && last_position(worker, position) != position) {
+    const bool redo = child->order.kind == FW_JOB_REDO;
+    const int position = redo ? child->order.number : last_position(child, FW_MAX_POSITIONS) + 1;
+    if (redo && last_position(child, position) != position) {
         return FW_FAIL(error, FW_ERR_OPTION, "there is no position %d (see /measure/list)",
                        position);
     }
@@ -76,14 +76,13 @@ bool fw_work_measure(FwWorker *worker, FwError *error)
         return FW_FAIL(error, FW_ERR_REFUSED, "there are %d positions already; send /measure/clear",
                        FW_MAX_POSITIONS);
     }
-    const FwChannelRange channels = fw_worker_channels(worker);
-    worker->steps = channels.last - channels.first + 1;
-    fw_worker_summarise(worker, "position %d is stored", position);
-    if (!redo && worker->order.panel.stimulus.kind == FW_STIMULUS_LINE_UP) {
-        return fw_work_line_up(worker, error);
+    const FwChannelRange channels = fw_child_channels(child);
+    child->steps = channels.last - channels.first + 1;
+    fw_child_summarise(child, "position %d is stored", position);
+    if (!redo && child->order.values.stimulus.kind == FW_STIMULUS_LINE_UP) {
+        return fw_work_line_up(child, error);
     }
-    return fw_worker_load_curves(worker, error) &&
-           fw_step_measure(worker, position, 1, false, error);
+    return fw_child_load_curves(child, error) && fw_step_measure(child, position, 1, false, error);
 }
 
 static void tell_line_up(int channel, const FwLineUp *line_up)
@@ -93,26 +92,25 @@ static void tell_line_up(int channel, const FwLineUp *line_up)
                                     FW_NUMBER(line_up->level_dbfs - line_up->noise_dbfs),
                                     FW_NUMBER(line_up->spl_db));
     message.count -= isnan(line_up->spl_db) ? 1 : 0;
-    fw_worker_say(&message);
+    fw_child_say(&message);
 }
 
-bool fw_work_line_up(FwWorker *worker, FwError *error)
+bool fw_work_line_up(FwChild *child, FwError *error)
 {
-    const FwChannelRange channels = fw_worker_channels(worker);
-    FwProfile *laid =
-        fw_worker_load_curves(worker, error) ? fw_worker_lay_out(worker, error) : NULL;
+    const FwChannelRange channels = fw_child_channels(child);
+    FwProfile *laid = fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_LINE_UP,
-                                 .level_dbfs = worker->order.panel.stimulus.level_dbfs,
-                                 .band_hz = worker->order.panel.stimulus.band_hz,
+                                 .level_dbfs = child->order.values.stimulus.level_dbfs,
+                                 .band_hz = child->order.values.stimulus.band_hz,
                                  .brief = true};
     FwTakePlan plan = {laid, channels.first, FW_ROUTE_DIRECT, spec, 1, "checking the level"};
-    worker->steps = channels.last - channels.first + 1;
+    child->steps = channels.last - channels.first + 1;
 
     double headroom_db = INFINITY;
     double snr_db = INFINITY;
     bool heard = laid != NULL;
     for (; heard && plan.channel <= channels.last; plan.channel++) {
-        FwMeasurement *take = fw_take(worker, &plan, error);
+        FwMeasurement *take = fw_take(child, &plan, error);
         heard = take != NULL;
         if (heard) {
             tell_line_up(plan.channel, &take->line_up);
@@ -122,7 +120,7 @@ bool fw_work_line_up(FwWorker *worker, FwError *error)
         fw_measurement_free(take);
     }
     fw_profile_free(laid);
-    fw_worker_summarise(worker, "the signal-to-noise ratio is %.0f dB, with %.0f dB of headroom",
-                        snr_db, headroom_db);
+    fw_child_summarise(child, "the signal-to-noise ratio is %.0f dB, with %.0f dB of headroom",
+                       snr_db, headroom_db);
     return heard;
 }

@@ -12,19 +12,19 @@ enum {
     CURVE_HEADER = 3,
 };
 
-bool fw_work_report(FwWorker *worker, FwError *error)
+bool fw_work_report(FwChild *child, FwError *error)
 {
-    fw_worker_progress(worker, 0, "writing the report");
-    FwProfile *laid = fw_worker_lay_out_with_target(worker, error);
-    FwTakeSet takes = fw_take_set_load(worker);
-    const FwPath path = fw_path("%s/" FW_REPORT_FILE, worker->order.state.text);
+    fw_child_progress(child, 0, "writing the report");
+    FwProfile *laid = fw_child_lay_out_with_target(child, error);
+    FwTakeSet takes = fw_take_set_load(child);
+    const FwPath path = fw_path("%s/" FW_REPORT_FILE, child->order.state.text);
     const FwReportRequest request = {
-        worker->order.profile_name, laid, takes.measured, takes.verified,
-        worker->order.output_count, NULL};
+        child->order.profile_name, laid, takes.measured, takes.verified,
+        child->order.output_count, NULL};
     const bool written = laid && fw_report_save(&request, path.text, error);
     fw_take_set_free(&takes);
     fw_profile_free(laid);
-    fw_worker_summarise(worker, "%s", path.text);
+    fw_child_summarise(child, "%s", path.text);
     return written;
 }
 
@@ -39,7 +39,7 @@ static void send_curve(const char *address, size_t output, const FwCurve *curve)
             arguments[message.count++] = FW_NUMBER(fw_curve_at(curve, hz));
         }
     }
-    fw_worker_say(&message);
+    fw_child_say(&message);
 }
 
 static FwArgument figure(double value)
@@ -61,7 +61,7 @@ static bool plot_output(const FwProfile *laid, size_t output, const FwTakeSet *t
     send_curve("/curve/predicted", output, &result.predicted);
     send_curve("/curve/verified", output, &result.verified);
     send_curve("/curve/equaliser", output, &result.equaliser);
-    fw_worker_say(
+    fw_child_say(
         FW_MESSAGE("/curve/figures", FW_NUMBER(output + 1), figure(result.deviation_before_db),
                    figure(result.deviation_predicted_db), figure(result.deviation_verified_db),
                    figure(result.band_hz.low), figure(result.band_hz.high)));
@@ -69,14 +69,14 @@ static bool plot_output(const FwProfile *laid, size_t output, const FwTakeSet *t
     return true;
 }
 
-bool fw_work_plot(FwWorker *worker, FwError *error)
+bool fw_work_plot(FwChild *child, FwError *error)
 {
     /* The plots show the target that the next design will have, so that it can be dragged. */
-    FwProfile *laid = fw_worker_lay_out(worker, error);
-    bool plotted = laid && fw_worker_load_curves(worker, error) &&
-                   fw_notes_write_options(laid, &worker->order.panel.design, error);
-    FwTakeSet takes = fw_take_set_load(worker);
-    for (size_t output = 0; plotted && output < worker->order.output_count; output++) {
+    FwProfile *laid = fw_child_lay_out(child, error);
+    bool plotted = laid && fw_child_load_curves(child, error) &&
+                   fw_notes_write_options(laid, &child->order.values.design, error);
+    FwTakeSet takes = fw_take_set_load(child);
+    for (size_t output = 0; plotted && output < child->order.output_count; output++) {
         plotted = plot_output(laid, output, &takes, error);
     }
     fw_take_set_free(&takes);

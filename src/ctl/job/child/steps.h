@@ -4,7 +4,7 @@
 #include "ctl/job/child/child.h"
 
 /** Measures and stores one position on each chosen channel. `afresh` sets earlier takes aside. */
-bool fw_step_measure(FwWorker *worker, int position, int tries, bool afresh, FwError *error);
+bool fw_step_measure(FwChild *child, int position, int tries, bool afresh, FwError *error);
 
 /** Deviations from the target in dB, as means over the channels. */
 typedef struct FwVerdict {
@@ -15,5 +15,5 @@ typedef struct FwVerdict {
 } FwVerdict;
 
 /** `rival` is laid out, and may be NULL. */
-bool fw_step_verify(FwWorker *worker, const FwProfile *rival, int tries, FwVerdict *verdict,
+bool fw_step_verify(FwChild *child, const FwProfile *rival, int tries, FwVerdict *verdict,
                     FwError *error);

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 static const double music_decay_s = 0.3;
-static const double lead_s = 0.05; /**< Lets the deck's and the engine's ramps end. */
+static const double lead_s = 0.05; /**< Lets the callback's and the engine's ramps end. */
 static const double poll_s = 0.02;
 static const double stall_s = 15;
 static const double limiter_margin_db = 0.2;
@@ -22,51 +22,52 @@ typedef struct Take {
     FwStimulus stimulus;
     FwOutputPath path;
     double restraint; /**< The gain, 1 or less, that keeps it within the caps. */
-    FwTape *tape;
+    FwCaptureBuffer *capture;
     size_t lead_frames;
 } Take;
 
-bool fw_take_hush(FwWorker *worker, const FwTakePlan *plan, FwOutputPath *path, FwError *error)
+bool fw_take_duck(FwChild *child, const FwTakePlan *plan, FwOutputPath *path, FwError *error)
 {
     double numbers[2];
-    if (!fw_worker_ask(worker, FW_MESSAGE(FW_LINK_HUSH, FW_NUMBER(plan->channel - 1)), -1, numbers,
-                       error)) {
+    if (!fw_child_ask(child, FW_MESSAGE(FW_IPC_DUCK, FW_NUMBER(plan->channel - 1)), -1, numbers,
+                      error)) {
         return false;
     }
     *path = (FwOutputPath){numbers[0], (size_t)numbers[1]};
-    worker->hushed = true;
+    child->ducked = true;
     return true;
 }
 
-void fw_take_release(FwWorker *worker)
+void fw_take_release(FwChild *child)
 {
-    fw_worker_ask(worker, &(FwMessage){.address = FW_LINK_RELEASE}, -1, NULL, NULL);
-    worker->hushed = false;
+    fw_child_ask(child, &(FwMessage){.address = FW_IPC_RELEASE}, -1, NULL, NULL);
+    child->ducked = false;
 }
 
-bool fw_take_play(FwWorker *worker, const FwTakePlan *plan, FwTape *tape, int fd, FwError *error)
+bool fw_take_play(FwChild *child, const FwTakePlan *plan, FwCaptureBuffer *capture, int fd,
+                  FwError *error)
 {
-    tape->channel = (size_t)plan->channel - 1;
-    tape->route = plan->route;
+    capture->channel = (size_t)plan->channel - 1;
+    capture->route = plan->route;
 
     /* The smallest feed that the output's mix turns into exactly the stimulus. */
-    const double *mix = plan->laid->outputs[tape->channel].mix;
+    const double *mix = plan->laid->outputs[capture->channel].mix;
     double power = 0;
     for (size_t input = 0; input < plan->laid->input_count; input++) {
         power += fw_square(mix[input]);
     }
     for (size_t input = 0; input < plan->laid->input_count && power > 0; input++) {
-        tape->feed[input] = (float)(mix[input] / power);
+        capture->feed[input] = (float)(mix[input] / power);
     }
     const bool playing =
         power == 0 && plan->route != FW_ROUTE_DIRECT
             ? FW_FAIL(error, FW_ERR_REFUSED, "no input feeds this output in the active profile")
-            : fw_worker_ask(worker, &(FwMessage){.address = FW_LINK_PLAY}, fd, NULL, error);
+            : fw_child_ask(child, &(FwMessage){.address = FW_IPC_PLAY}, fd, NULL, error);
     close(fd);
     return playing;
 }
 
-/** Runs the tape's stimulus through some of the output's stages, into `result`. */
+/** Runs the capture's stimulus through some of the output's stages, into `result`. */
 static bool filter(const Take *take, FwRoles roles, float *result, FwError *error)
 {
     const FwProfile *laid = take->plan->laid;
@@ -76,8 +77,8 @@ static bool filter(const Take *take, FwRoles roles, float *result, FwError *erro
                          ? fw_chain_new(single, NULL, error)
                          : NULL;
     if (chain) {
-        const float *stimulus = fw_tape_track(take->tape, FW_TRACK_STIMULUS);
-        fw_chain_run(chain, &stimulus, &result, take->tape->frames);
+        const float *stimulus = fw_capture_buffer_track(take->capture, FW_TRACK_STIMULUS);
+        fw_chain_run(chain, &stimulus, &result, take->capture->frames);
     }
     fw_chain_free(chain);
     fw_profile_free(single);
@@ -88,25 +89,26 @@ static bool filter(const Take *take, FwRoles roles, float *result, FwError *erro
  * Trims, crossovers and boosts may all raise a stimulus. Its level stays under the cap, and its
  * peaks, which an equaliser can lift far above the level of an MLS, under the limiter.
  */
-static bool shape_stimulus(const FwWorker *worker, Take *take, FwError *error)
+static bool shape_stimulus(const FwChild *child, Take *take, FwError *error)
 {
     const FwTakePlan *plan = take->plan;
     const bool direct = plan->route == FW_ROUTE_DIRECT;
     const FwRoles roles = direct ? FW_CROSSOVER_STAGES : FW_ALL_STAGES;
-    const size_t frames = take->tape->frames;
-    float *stimulus = fw_tape_track(take->tape, FW_TRACK_STIMULUS);
-    float *filtered = fw_tape_track(take->tape, FW_TRACK_HEARD); /* Free until the tape plays. */
+    const size_t frames = take->capture->frames;
+    float *stimulus = fw_capture_buffer_track(take->capture, FW_TRACK_STIMULUS);
+    float *filtered =
+        fw_capture_buffer_track(take->capture, FW_TRACK_HEARD); /* Free until the capture plays. */
     if (!filter(take, roles, filtered, error)) {
         return false;
     }
-    const double cap_db = worker->order.panel.status.max_level_dbfs;
+    const double cap_db = child->order.values.status.max_level_dbfs;
     const double boost_db = fw_profile_peak_gain_db(plan->laid, (size_t)plan->channel - 1, roles);
     const double peak_db = fw_gain_to_db(fw_peak(filtered, frames));
     const double level_db =
         direct ? peak_db : fw_stimulus_peak_dbfs(&take->stimulus.spec) + boost_db;
     const double excess_db =
         fw_gain_to_db(take->path.gain) +
-        fmax(level_db - cap_db, peak_db - worker->order.limiter_db + limiter_margin_db);
+        fmax(level_db - cap_db, peak_db - child->order.limiter_db + limiter_margin_db);
     take->restraint = fw_db_to_gain(-fmax(excess_db, 0));
     if (excess_db > 1) {
         fw_log_warning("channel %d: the stimulus plays %.0f dB lower, to stay under the cap and "
@@ -119,64 +121,66 @@ static bool shape_stimulus(const FwWorker *worker, Take *take, FwError *error)
     return true;
 }
 
-static bool start_tape(FwWorker *worker, Take *take, FwError *error)
+static bool start_tape(FwChild *child, Take *take, FwError *error)
 {
     const FwTakePlan *plan = take->plan;
     const FwAudio *audio = &take->stimulus.audio;
     take->lead_frames =
-        fw_seconds_to_frames(worker->hushed ? lead_s : music_decay_s, audio->rate_hz);
-    if (!fw_take_hush(worker, plan, &take->path, error)) {
+        fw_seconds_to_frames(child->ducked ? lead_s : music_decay_s, audio->rate_hz);
+    if (!fw_take_duck(child, plan, &take->path, error)) {
         return false;
     }
     const size_t tail_frames =
         take->path.delay_frames + fw_profile_greatest_latency_frames(plan->laid) +
-        fw_seconds_to_frames(worker->order.panel.max_latency_s, audio->rate_hz);
+        fw_seconds_to_frames(child->order.values.max_latency_s, audio->rate_hz);
     int fd;
-    take->tape = fw_tape_new(take->lead_frames + audio->frames + tail_frames, false, &fd, error);
-    if (!take->tape) {
+    take->capture =
+        fw_capture_buffer_new(take->lead_frames + audio->frames + tail_frames, false, &fd, error);
+    if (!take->capture) {
         return false;
     }
-    memcpy(fw_tape_track(take->tape, FW_TRACK_STIMULUS) + take->lead_frames, audio->samples,
-           audio->frames * sizeof(float));
-    if (!shape_stimulus(worker, take, error)) {
+    memcpy(fw_capture_buffer_track(take->capture, FW_TRACK_STIMULUS) + take->lead_frames,
+           audio->samples, audio->frames * sizeof(float));
+    if (!shape_stimulus(child, take, error)) {
         close(fd);
         return false;
     }
-    return fw_take_play(worker, plan, take->tape, fd, error);
+    return fw_take_play(child, plan, take->capture, fd, error);
 }
 
-static bool await_tape(FwWorker *worker, const Take *take, FwError *error)
+static bool await_tape(FwChild *child, const Take *take, FwError *error)
 {
-    const FwTape *tape = take->tape;
+    const FwCaptureBuffer *capture = take->capture;
     size_t position = 0;
     double moved_s = fw_clock_seconds();
-    while (!tape->finished) {
-        fw_worker_pause(worker, poll_s);
-        if (tape->position != position) {
-            position = tape->position;
+    while (!capture->finished) {
+        fw_child_pause(child, poll_s);
+        if (capture->position != position) {
+            position = capture->position;
             moved_s = fw_clock_seconds();
-            fw_worker_progress(worker, (double)position / (double)tape->frames, "%s, channel %d",
-                               take->plan->label, take->plan->channel);
+            fw_child_progress(child, (double)position / (double)capture->frames, "%s, channel %d",
+                              take->plan->label, take->plan->channel);
         } else if (fw_clock_seconds() - moved_s > stall_s) {
             return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stood still for %g s", stall_s);
         }
     }
-    if (tape->limited && take->plan->route == FW_ROUTE_THROUGH) {
+    if (capture->limited && take->plan->route == FW_ROUTE_THROUGH) {
         fw_log_warning("channel %d: the limiter acted during the take", take->plan->channel);
     }
-    return tape->position == tape->frames || FW_FAIL(error, FW_ERR_REFUSED, FW_PATH_CHANGED);
+    return capture->position == capture->frames || FW_FAIL(error, FW_ERR_REFUSED, FW_PATH_CHANGED);
 }
 
-static FwMeasurement *analyse(const FwWorker *worker, const Take *take, FwError *error)
+static FwMeasurement *analyse(const FwChild *child, const Take *take, FwError *error)
 {
     const double rate_hz = take->stimulus.audio.rate_hz;
-    const FwAudio recording = {rate_hz, 1, take->tape->frames - take->lead_frames,
-                               fw_tape_track(take->tape, FW_TRACK_HEARD) + take->lead_frames};
-    FwAnalysisOptions options = worker->order.panel.analysis;
+    const FwAudio recording = {rate_hz, 1, take->capture->frames - take->lead_frames,
+                               fw_capture_buffer_track(take->capture, FW_TRACK_HEARD) +
+                                   take->lead_frames};
+    FwAnalysisOptions options = child->order.values.analysis;
     options.gain_db = fw_gain_to_db(take->path.gain * take->restraint);
     options.inverted = take->path.gain < 0;
     options.delay_seconds = (double)take->path.delay_frames / rate_hz;
-    options.xruns = take->tape->xruns;
+    options.xruns = take->capture->xruns;
 
     FwMeasurement *measurement = fw_analyse(&take->stimulus, &recording, &options, error);
     const FwRefusal refusal = measurement ? FW_REFUSAL_NONE : fw_refusal_in(error->message);
@@ -189,28 +193,28 @@ static FwMeasurement *analyse(const FwWorker *worker, const Take *take, FwError 
     return measurement;
 }
 
-static FwMeasurement *attempt(FwWorker *worker, const FwTakePlan *plan, const FwStimulusSpec *spec,
+static FwMeasurement *attempt(FwChild *child, const FwTakePlan *plan, const FwStimulusSpec *spec,
                               FwError *error)
 {
-    fw_worker_progress(worker, 0, "%s, channel %d", plan->label, plan->channel);
+    fw_child_progress(child, 0, "%s, channel %d", plan->label, plan->channel);
     Take take = {.plan = plan};
-    const bool recorded = fw_stimulus_make(&take.stimulus, spec, worker->order.rate_hz, error) &&
-                          start_tape(worker, &take, error) && await_tape(worker, &take, error);
-    FwMeasurement *measurement = recorded ? analyse(worker, &take, error) : NULL;
-    fw_tape_unmap(take.tape);
+    const bool recorded = fw_stimulus_make(&take.stimulus, spec, child->order.rate_hz, error) &&
+                          start_tape(child, &take, error) && await_tape(child, &take, error);
+    FwMeasurement *measurement = recorded ? analyse(child, &take, error) : NULL;
+    fw_capture_buffer_unmap(take.capture);
     fw_stimulus_free(&take.stimulus);
     return measurement;
 }
 
 /** Only noise raises the level, and only one step. Silence may be a microphone that is unplugged.
  */
-static double next_level(const FwWorker *worker, double chosen_dbfs, double tried_dbfs,
+static double next_level(const FwChild *child, double chosen_dbfs, double tried_dbfs,
                          FwRefusal refusal)
 {
     switch (refusal) {
     case FW_REFUSAL_NOISY:
         return fmin(fmin(tried_dbfs, chosen_dbfs) + retry_step_db,
-                    worker->order.panel.status.max_level_dbfs);
+                    child->order.values.status.max_level_dbfs);
     case FW_REFUSAL_CLIPPED:
     case FW_REFUSAL_COMPRESSED:
         return tried_dbfs - retry_step_db;
@@ -219,24 +223,24 @@ static double next_level(const FwWorker *worker, double chosen_dbfs, double trie
     }
 }
 
-FwMeasurement *fw_take(FwWorker *worker, const FwTakePlan *plan, FwError *error)
+FwMeasurement *fw_take(FwChild *child, const FwTakePlan *plan, FwError *error)
 {
     FwStimulusSpec spec = plan->spec;
     for (int tries = 1;; tries++) {
-        FwMeasurement *measurement = attempt(worker, plan, &spec, error);
+        FwMeasurement *measurement = attempt(child, plan, &spec, error);
         if (measurement) {
-            worker->steps_done++;
+            child->steps_done++;
             return measurement;
         }
         const FwRefusal refusal = fw_refusal_in(error->message);
         if (refusal != FW_REFUSAL_NONE) {
-            fw_worker_say(
+            fw_child_say(
                 FW_MESSAGE("/measure/refused", FW_NUMBER(plan->channel), FW_TEXT(error->message)));
         }
         if (refusal == FW_REFUSAL_NONE || tries >= plan->tries) {
             fw_error_prefix(error, "channel %d", plan->channel);
             return NULL;
         }
-        spec.level_dbfs = next_level(worker, plan->spec.level_dbfs, spec.level_dbfs, refusal);
+        spec.level_dbfs = next_level(child, plan->spec.level_dbfs, spec.level_dbfs, refusal);
     }
 }

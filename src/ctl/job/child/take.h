@@ -13,14 +13,15 @@ typedef struct FwTakePlan {
     const char *label; /**< For the progress. */
 } FwTakePlan;
 
-/** Counts as one step of the job. Leaves the music hushed, for the takes that follow. */
-FwMeasurement *fw_take(FwWorker *worker, const FwTakePlan *plan, FwError *error);
+/** Counts as one step of the job. Leaves the music ducked, for the takes that follow. */
+FwMeasurement *fw_take(FwChild *child, const FwTakePlan *plan, FwError *error);
 
 /** Lets the music back before the job has ended. */
-void fw_take_release(FwWorker *worker);
+void fw_take_release(FwChild *child);
 
-/** Hushes the music, and tells what the output stage does to the plan's channel. */
-bool fw_take_hush(FwWorker *worker, const FwTakePlan *plan, FwOutputPath *path, FwError *error);
+/** Ducks the music, and tells what the output stage does to the plan's channel. */
+bool fw_take_duck(FwChild *child, const FwTakePlan *plan, FwOutputPath *path, FwError *error);
 
-/** Sets the tape's channel, route and feed, has it played, and closes `fd`. */
-bool fw_take_play(FwWorker *worker, const FwTakePlan *plan, FwTape *tape, int fd, FwError *error);
+/** Sets the capture's channel, route and feed, has it played, and closes `fd`. */
+bool fw_take_play(FwChild *child, const FwTakePlan *plan, FwCaptureBuffer *capture, int fd,
+                  FwError *error);

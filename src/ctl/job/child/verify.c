@@ -49,9 +49,9 @@ static bool tell_levels(const FwTakePlan *plan, const Pair *pair, const FwAssess
     for (size_t i = 0; i < after.count; i++) {
         const FwRowVariance *now = &after.rows[i];
         const FwRowVariance *then = nearest_row(&before, now->level_dbfs);
-        fw_worker_say(FW_MESSAGE("/verify/level", FW_NUMBER(channel), FW_NUMBER(now->level_dbfs),
-                                 FW_NUMBER(then->variance), FW_NUMBER(now->variance),
-                                 FW_NUMBER(then->level_variance), FW_NUMBER(now->level_variance)));
+        fw_child_say(FW_MESSAGE("/verify/level", FW_NUMBER(channel), FW_NUMBER(now->level_dbfs),
+                                FW_NUMBER(then->variance), FW_NUMBER(now->variance),
+                                FW_NUMBER(then->level_variance), FW_NUMBER(now->level_variance)));
     }
     return true;
 }
@@ -74,19 +74,18 @@ static void tell_harmonics(int channel, const Pair *pair)
         const FwMeasuredLevel *after = &pair->after->levels[row];
         for (int order = 2; order <= 3; order++) {
             if (before->harmonic[order].count > 0 && after->harmonic[order].count > 0) {
-                fw_worker_say(FW_MESSAGE("/verify/harmonic", FW_NUMBER(channel),
-                                         FW_NUMBER(after->level_dbfs), FW_NUMBER(order),
-                                         FW_NUMBER(mean_of(&before->harmonic[order])),
-                                         FW_NUMBER(mean_of(&after->harmonic[order]))));
+                fw_child_say(FW_MESSAGE("/verify/harmonic", FW_NUMBER(channel),
+                                        FW_NUMBER(after->level_dbfs), FW_NUMBER(order),
+                                        FW_NUMBER(mean_of(&before->harmonic[order])),
+                                        FW_NUMBER(mean_of(&after->harmonic[order]))));
             }
         }
     }
 }
 
-static bool store(const FwWorker *worker, int channel, const FwMeasurement *take, FwError *error)
+static bool store(const FwChild *child, int channel, const FwMeasurement *take, FwError *error)
 {
-    const FwPath path =
-        fw_verification_path(worker->order.state.text, worker->profile_hash, channel);
+    const FwPath path = fw_verification_path(child->order.state.text, child->profile_hash, channel);
     FwPath copy = path;
     const char *folder = dirname(copy.text);
     return fw_state_delete(folder, error) && fw_folder_make(folder, error) &&
@@ -107,7 +106,7 @@ static bool judge(const FwTakePlan *plan, const FwProfile *rival, const Pair *pa
         tell_harmonics(plan->channel, pair);
     }
     if (judged) {
-        fw_worker_say(FW_MESSAGE(
+        fw_child_say(FW_MESSAGE(
             "/verify/result", FW_NUMBER(plan->channel), FW_NUMBER(result.deviation_before_db),
             FW_NUMBER(result.deviation_predicted_db), FW_NUMBER(result.deviation_verified_db)));
         sums->before_db += result.deviation_before_db;
@@ -120,18 +119,18 @@ static bool judge(const FwTakePlan *plan, const FwProfile *rival, const Pair *pa
     return judged;
 }
 
-static bool verify_channel(FwWorker *worker, FwTakePlan plan, const FwProfile *rival,
-                           FwVerdict *sums, FwError *error)
+static bool verify_channel(FwChild *child, FwTakePlan plan, const FwProfile *rival, FwVerdict *sums,
+                           FwError *error)
 {
     plan.route = FW_ROUTE_DIRECT;
     plan.label = "verifying without the equaliser";
-    FwMeasurement *before = fw_take(worker, &plan, error);
+    FwMeasurement *before = fw_take(child, &plan, error);
     plan.route = FW_ROUTE_THROUGH;
     plan.label = "verifying with the equaliser";
-    FwMeasurement *after = before ? fw_take(worker, &plan, error) : NULL;
+    FwMeasurement *after = before ? fw_take(child, &plan, error) : NULL;
 
     const bool verified = after && judge(&plan, rival, &(Pair){before, after}, sums, error) &&
-                          store(worker, plan.channel, after, error);
+                          store(child, plan.channel, after, error);
     fw_measurement_free(before);
     fw_measurement_free(after);
     return verified;
@@ -151,20 +150,20 @@ static FwProfile *hold_to_target(const FwProfile *rival, const FwProfile *laid, 
 }
 
 /** Of all channels in turn, those that were never measured may have no loudspeaker. */
-static bool is_wanted(const FwWorker *worker, int channel)
+static bool is_wanted(const FwChild *child, int channel)
 {
-    const char *state = worker->order.state.text;
-    return worker->order.panel.measure_channel > 0 || fw_take_next(state, channel, 0) > 0 ||
-           fw_takes_count(state, (int)worker->order.output_count) == 0;
+    const char *state = child->order.state.text;
+    return child->order.values.measure_channel > 0 || fw_take_next(state, channel, 0) > 0 ||
+           fw_takes_count(state, (int)child->order.output_count) == 0;
 }
 
-bool fw_step_verify(FwWorker *worker, const FwProfile *rival, int tries, FwVerdict *verdict,
+bool fw_step_verify(FwChild *child, const FwProfile *rival, int tries, FwVerdict *verdict,
                     FwError *error)
 {
-    FwProfile *laid = fw_worker_lay_out_with_target(worker, error);
+    FwProfile *laid = fw_child_lay_out_with_target(child, error);
     FwProfile *held = laid && rival ? hold_to_target(rival, laid, error) : NULL;
-    const FwChannelRange channels = fw_worker_channels(worker);
-    FwTakePlan plan = {laid, channels.first, .spec = worker->order.panel.stimulus, .tries = tries};
+    const FwChannelRange channels = fw_child_channels(child);
+    FwTakePlan plan = {laid, channels.first, .spec = child->order.values.stimulus, .tries = tries};
     if (plan.spec.kind == FW_STIMULUS_LINE_UP) {
         plan.spec.kind = FW_STIMULUS_SWEEP;
     }
@@ -172,8 +171,8 @@ bool fw_step_verify(FwWorker *worker, const FwProfile *rival, int tries, FwVerdi
     double count = 0;
     bool verified = laid && (held || !rival);
     for (; verified && plan.channel <= channels.last; plan.channel++) {
-        if (is_wanted(worker, plan.channel)) {
-            verified = verify_channel(worker, plan, held, &sums, error);
+        if (is_wanted(child, plan.channel)) {
+            verified = verify_channel(child, plan, held, &sums, error);
             count++;
         }
     }
@@ -181,17 +180,17 @@ bool fw_step_verify(FwWorker *worker, const FwProfile *rival, int tries, FwVerdi
     fw_profile_free(laid);
     *verdict = (FwVerdict){sums.before_db / count, sums.predicted_db / count, sums.after_db / count,
                            sums.rival_db / count};
-    fw_worker_summarise(worker, "the deviation is %.2f dB before, %.2f dB predicted, %.2f dB after",
-                        verdict->before_db, verdict->predicted_db, verdict->after_db);
+    fw_child_summarise(child, "the deviation is %.2f dB before, %.2f dB predicted, %.2f dB after",
+                       verdict->before_db, verdict->predicted_db, verdict->after_db);
     return verified;
 }
 
-bool fw_work_verify(FwWorker *worker, FwError *error)
+bool fw_work_verify(FwChild *child, FwError *error)
 {
-    const FwChannelRange channels = fw_worker_channels(worker);
+    const FwChannelRange channels = fw_child_channels(child);
     for (int channel = channels.first; channel <= channels.last; channel++) {
-        worker->steps += is_wanted(worker, channel) ? 2 : 0;
+        child->steps += is_wanted(child, channel) ? 2 : 0;
     }
     FwVerdict verdict;
-    return fw_step_verify(worker, NULL, 1, &verdict, error);
+    return fw_step_verify(child, NULL, 1, &verdict, error);
 }

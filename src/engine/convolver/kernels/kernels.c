@@ -1,7 +1,7 @@
 #include "engine/convolver/kernels/kernels.h"
 
 #include "base/numbers.h"
-#include "engine/convolver/kernels/roots.h"
+#include "engine/convolver/kernels/twiddles.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -26,7 +26,7 @@ const FwKernels *fw_kernels_available(size_t index)
         {&fw_kernels_plain, true},
     };
 
-    fw_roots_prepare();
+    fw_twiddles_prepare();
     for (size_t i = 0; i < FW_COUNT(best_first); i++) {
         if (best_first[i].supported && index-- == 0) {
             return best_first[i].kernels;

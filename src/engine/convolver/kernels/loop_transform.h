@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "engine/convolver/kernels/roots.h"
+#include "engine/convolver/kernels/twiddles.h"
 
 enum {
     /** A stretch of 16 kB is finished while it is in the first-level cache. */
@@ -19,7 +19,8 @@ enum {
 /** The roots of `count` neighbouring nodes, over and over across the lanes. */
 INLINED Complex roots_at(size_t node, size_t count)
 {
-    return (Complex){repeat(fw_roots.real + node, count), repeat(fw_roots.imaginary + node, count)};
+    return (Complex){repeat(fw_twiddles.real + node, count),
+                     repeat(fw_twiddles.imaginary + node, count)};
 }
 
 /** (a, b) becomes (a + w b, a - w b): the remainders of a + x^n b modulo x^n - w and x^n + w. */

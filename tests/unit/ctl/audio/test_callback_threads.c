@@ -1,4 +1,4 @@
-/* The deck, with its audio callback on a thread of its own as in the daemon. */
+/* The callback, with its audio callback on a thread of its own as in the daemon. */
 #include "support/check.h"
 
 #include "ctl/audio/callback.h"
@@ -19,7 +19,7 @@ static const float music = 0.25F;
 /** Music on both inputs, and a microphone that hears the sum of the outputs one period late. */
 typedef struct Studio {
     FwEngine *engine;
-    FwDeck *deck;
+    FwCallback *callback;
     pthread_t thread;
     atomic_bool running;
     _Atomic float last_output;
@@ -36,9 +36,9 @@ static void *run_audio(void *context)
             input[i] = music;
             mic[i] = outputs[0][i] + outputs[1][i];
         }
-        fw_deck_process(studio->deck, &(FwHostBlock){(const float *[]){input, input}, mic,
-                                                     (float *[]){outputs[0], outputs[1]}, PERIOD,
-                                                     .freewheel = true});
+        fw_callback_process(studio->callback, &(FwHostBlock){(const float *[]){input, input}, mic,
+                                                             (float *[]){outputs[0], outputs[1]},
+                                                             PERIOD, .freewheel = true});
         studio->last_output = outputs[0][PERIOD - 1];
         sched_yield();
     }
@@ -63,7 +63,7 @@ static int open_studio(void **state)
                   fw_engine_set_profile(studio.engine, profile, &error),
               &error);
     fw_profile_free(profile);
-    studio.deck = fw_deck_new(studio.engine, RATE_HZ, 2, 2);
+    studio.callback = fw_callback_new(studio.engine, RATE_HZ, 2, 2);
     studio.running = true;
     *state = &studio;
     return pthread_create(&studio.thread, NULL, run_audio, &studio);
@@ -74,28 +74,28 @@ static int close_studio(void **state)
     Studio *studio = *state;
     studio->running = false;
     pthread_join(studio->thread, NULL);
-    fw_deck_free(studio->deck);
+    fw_callback_free(studio->callback);
     fw_engine_free(studio->engine);
     return 0;
 }
 
-static FwTape *start_tape(const Studio *studio, FwRoute route, bool endless)
+static FwCaptureBuffer *start_tape(const Studio *studio, FwRoute route, bool endless)
 {
     await_output(studio, music / 2);
     int fd;
-    FwTape *tape = fw_tape_new(TAPE_FRAMES, endless, &fd, NULL);
+    FwCaptureBuffer *capture = fw_capture_buffer_new(TAPE_FRAMES, endless, &fd, NULL);
     close(fd);
-    tape->channel = 1;
-    tape->route = route;
-    tape->feed[0] = tape->feed[1] = 1;
-    fw_tape_track(tape, FW_TRACK_STIMULUS)[LEAD_FRAMES] = 0.5F;
-    fw_deck_play(studio->deck, tape);
-    return tape;
+    capture->channel = 1;
+    capture->route = route;
+    capture->feed[0] = capture->feed[1] = 1;
+    fw_capture_buffer_track(capture, FW_TRACK_STIMULUS)[LEAD_FRAMES] = 0.5F;
+    fw_callback_play(studio->callback, capture);
+    return capture;
 }
 
-static void await_end(const FwTape *tape)
+static void await_end(const FwCaptureBuffer *capture)
 {
-    while (!tape->finished) {
+    while (!capture->finished) {
         sched_yield();
     }
 }
@@ -105,32 +105,32 @@ static void a_take_holds_the_stimulus_of_one_output_and_no_music(void **state)
     const Studio *studio = *state;
     const size_t delay_frames = PERIOD + fw_engine_latency_frames(studio->engine);
     for (FwRoute route = FW_ROUTE_DIRECT; route <= FW_ROUTE_THROUGH; route++) {
-        FwTape *tape = start_tape(studio, route, false);
-        await_end(tape);
-        assert_int_equal(tape->position, TAPE_FRAMES);
+        FwCaptureBuffer *capture = start_tape(studio, route, false);
+        await_end(capture);
+        assert_int_equal(capture->position, TAPE_FRAMES);
         const double height = route == FW_ROUTE_DIRECT ? 0.5 : 0.25;
         for (size_t i = delay_frames; i < TAPE_FRAMES; i++) {
-            assert_near(fw_tape_track(tape, FW_TRACK_HEARD)[i],
+            assert_near(fw_capture_buffer_track(capture, FW_TRACK_HEARD)[i],
                         i == LEAD_FRAMES + delay_frames ? height : 0, 1e-7);
         }
-        fw_tape_unmap(tape);
+        fw_capture_buffer_unmap(capture);
     }
 }
 
 static void listening_leaves_the_music_and_goes_round_until_stopped(void **state)
 {
     const Studio *studio = *state;
-    FwTape *tape = start_tape(studio, FW_ROUTE_LISTEN, true);
-    while (tape->position < 3 * TAPE_FRAMES) {
+    FwCaptureBuffer *capture = start_tape(studio, FW_ROUTE_LISTEN, true);
+    while (capture->position < 3 * TAPE_FRAMES) {
         sched_yield();
     }
-    fw_deck_stop(studio->deck);
-    await_end(tape);
+    fw_callback_stop(studio->callback);
+    await_end(capture);
     for (size_t i = 0; i < TAPE_FRAMES; i++) {
-        assert_near(fw_tape_track(tape, FW_TRACK_PLAYED)[i], music / 2, 1e-6);
-        assert_near(fw_tape_track(tape, FW_TRACK_HEARD)[i], music, 1e-6);
+        assert_near(fw_capture_buffer_track(capture, FW_TRACK_PLAYED)[i], music / 2, 1e-6);
+        assert_near(fw_capture_buffer_track(capture, FW_TRACK_HEARD)[i], music, 1e-6);
     }
-    fw_tape_unmap(tape);
+    fw_capture_buffer_unmap(capture);
 }
 
 int main(void)

@@ -27,7 +27,7 @@ typedef enum Source {
 } Source;
 
 typedef struct Loop {
-    FwAdapter *adapter;
+    FwAdaptiveEq *adapter;
     FwRandom random;
     size_t frame;
 
@@ -54,7 +54,7 @@ static Loop *start_loop(FwScratch *scratch, double max_boost_db, const FwCurve *
     FwError error;
     Loop *loop = FW_TAKE(scratch, Loop, 1);
     *loop = (Loop){
-        .adapter = fw_adapter_new(&options, RATE_HZ, start, &error),
+        .adapter = fw_adaptive_eq_new(&options, RATE_HZ, start, &error),
         .correction = fw_audio_new(RATE_HZ, 1, 1),
         .bells = {{FW_BAND_PEAK, 300, 7, 1.5}, {FW_BAND_PEAK, 1500, -4, 1}},
         .latency = LATENCY,
@@ -68,7 +68,7 @@ static Loop *start_loop(FwScratch *scratch, double max_boost_db, const FwCurve *
 
 static void end_loop(Loop *loop)
 {
-    fw_adapter_free(loop->adapter);
+    fw_adaptive_eq_free(loop->adapter);
     fw_audio_free(&loop->correction);
 }
 
@@ -148,9 +148,9 @@ static void run(Loop *loop, Source source, size_t seconds)
         float heard[BLOCK];
         play_block(loop, source, played);
         hear_block(loop, played, heard);
-        fw_adapter_feed(loop->adapter, played, heard, BLOCK);
+        fw_adaptive_eq_feed(loop->adapter, played, heard, BLOCK);
         FwAudio taps;
-        if (fw_adapter_take_correction(loop->adapter, &taps)) {
+        if (fw_adaptive_eq_take_correction(loop->adapter, &taps)) {
             assert_true(taps.frames + BLOCK <= SIZE);
             fw_audio_free(&loop->correction);
             loop->correction = taps;
@@ -192,9 +192,9 @@ static Figures figures(const Loop *loop)
     return result;
 }
 
-static FwAdapterState state_of(const Loop *loop)
+static FwAdaptiveEqState state_of(const Loop *loop)
 {
-    return fw_adapter_status(loop->adapter).state;
+    return fw_adaptive_eq_status(loop->adapter).state;
 }
 
 static void follows_a_change_in_the_room(Source source, size_t seconds)
@@ -203,8 +203,8 @@ static void follows_a_change_in_the_room(Source source, size_t seconds)
     Loop *loop = start_loop(&scratch, 9, &(FwCurve){0});
     assert_at_least(figures(loop).deviation_db, 2.5);
     run(loop, source, seconds);
-    assert_int_equal(state_of(loop), FW_ADAPTER_ADAPTING);
-    assert_near(fw_adapter_status(loop->adapter).latency_seconds * RATE_HZ, LATENCY, 1);
+    assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_ADAPTING);
+    assert_near(fw_adaptive_eq_status(loop->adapter).latency_seconds * RATE_HZ, LATENCY, 1);
     assert_at_most(figures(loop).deviation_db, 0.5);
 
     loop->bells[0] = (FwBand){FW_BAND_PEAK, 700, 8, 2};
@@ -246,11 +246,11 @@ TEST(freezes_on_silence_and_on_a_dead_microphone)
     const size_t corrections = loop->corrections;
     assert_true(corrections > 0);
     run(loop, SILENCE, 4);
-    assert_int_equal(state_of(loop), FW_ADAPTER_SILENT);
+    assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_SILENT);
 
     loop->path_gain = loop->noise_rms = 0;
     run(loop, NOISE, 4);
-    assert_int_equal(state_of(loop), FW_ADAPTER_SILENT);
+    assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_SILENT);
     assert_int_equal(loop->corrections, corrections);
     end_loop(loop);
 }
@@ -264,13 +264,13 @@ TEST(freezes_while_the_microphone_hears_something_else_and_then_recovers)
     run(loop, NOISE, 1);
     const size_t corrections = loop->corrections;
     run(loop, NOISE, 7);
-    assert_int_equal(state_of(loop), FW_ADAPTER_DIVERGED);
+    assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_DIVERGED);
     assert_int_equal(loop->corrections, corrections);
 
     loop->noise_rms = 1e-4;
     loop->latency = 40;
     run(loop, NOISE, 20);
-    assert_int_equal(state_of(loop), FW_ADAPTER_ADAPTING);
+    assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_ADAPTING);
     assert_at_most(figures(loop).deviation_db, 0.5);
     end_loop(loop);
 }

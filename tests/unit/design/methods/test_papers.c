@@ -1,4 +1,4 @@
-/* The pole-zero split and the time-frequency selection, against closed forms. */
+/* The pole-zero split and the time-frequency time_window, against closed forms. */
 #include "base/fft.h"
 #include "design/analysis/time_window.h"
 #include "design/linear/fir.h"
@@ -91,14 +91,14 @@ TEST(a_truncated_all_pass_harms_the_magnitude_unless_slow_pairs_are_dropped)
 }
 
 /** What is left of a steady sine `seconds` after the arrival. */
-static double kept_db(const FwSelection *selection, double hz, double seconds)
+static double kept_db(const FwTimeWindow *time_window, double hz, double seconds)
 {
     FW_SCRATCH(scratch);
     float *sound = FW_TAKE(&scratch, float, SIZE);
     for (size_t n = 0; n < SIZE; n++) {
         sound[n] = (float)sin(FW_TWO_PI * hz * (double)n / RATE_HZ);
     }
-    fw_select_reliable(selection, sound, SIZE, 0, RATE_HZ);
+    fw_time_window_apply(time_window, sound, SIZE, 0, RATE_HZ);
 
     /* Two neighbouring samples of a sine give its amplitude. */
     const float *at = sound + fw_seconds_to_frames(seconds, RATE_HZ);
@@ -109,21 +109,21 @@ static double kept_db(const FwSelection *selection, double hz, double seconds)
 TEST(selection_keeps_each_frequency_until_its_envelope_has_fallen_60_db)
 {
     for (int halves = 0; halves <= 1; halves++) {
-        const FwSelection selection = {.damping = 0.02, .slope = halves / 2.0};
+        const FwTimeWindow time_window = {.damping = 0.02, .slope = halves / 2.0};
         for (int octave = -1; octave <= 3; octave++) {
             const double hz = 1000 * exp2(octave);
-            const double damping = selection.damping * pow(hz / 1000, -selection.slope);
+            const double damping = time_window.damping * pow(hz / 1000, -time_window.slope);
             const double boundary_seconds = 0.001 + log(1000) / (FW_TWO_PI * damping * hz);
-            assert_near(kept_db(&selection, hz, 0.5 * boundary_seconds), 0, 0.1);
-            assert_between(kept_db(&selection, hz, boundary_seconds), -15, -9);
-            assert_at_most(kept_db(&selection, hz, 2 * boundary_seconds), -60);
+            assert_near(kept_db(&time_window, hz, 0.5 * boundary_seconds), 0, 0.1);
+            assert_between(kept_db(&time_window, hz, boundary_seconds), -15, -9);
+            assert_at_most(kept_db(&time_window, hz, 2 * boundary_seconds), -60);
         }
     }
 }
 
 TEST(a_gate_keeps_every_frequency_for_the_same_time)
 {
-    const FwSelection gate = {.gate_ms = 20};
+    const FwTimeWindow gate = {.gate_ms = 20};
     assert_near(kept_db(&gate, 200, 0.014), 0, 0.01);
     assert_near(kept_db(&gate, 9000, 0.014), 0, 0.01);
     assert_at_most(kept_db(&gate, 200, 0.0201), -200);

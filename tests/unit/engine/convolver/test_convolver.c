@@ -156,8 +156,8 @@ static void check_plan(size_t taps, size_t tile_frames, size_t period_frames)
     const FwConvolverPlan plan = fw_convolver_plan(taps, 1, tile_frames, &options);
     size_t covered = plan.direct_taps;
     for (size_t i = 0; i < plan.stage_count; i++) {
-        const FwStagePlan *stage = &plan.stages[i];
-        assert_int_equal(fw_stage_plan_first_tap(stage), covered);
+        const FwSegmentPlan *stage = &plan.stages[i];
+        assert_int_equal(fw_segment_plan_first_tap(stage), covered);
         assert_true(stage->lead == FW_LEAD_DEFERRED || i == 0 ||
                     stage->block_frames <= period_frames);
         covered += stage->partitions * stage->block_frames;

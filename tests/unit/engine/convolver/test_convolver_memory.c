@@ -51,7 +51,8 @@ TEST(a_convolver_reports_each_allocation_that_fails)
 {
     FW_SCRATCH(scratch);
     const FwFir filters[] = {noise_filter(&scratch, 200000, 1), noise_filter(&scratch, 900, 2)};
-    const FwConvolverOptions options = {.period_frames = 441, .workers = fw_workers_new(1, NULL)};
+    const FwConvolverOptions options = {.period_frames = 441,
+                                        .workers = fw_thread_pool_new(1, NULL)};
     refuse_call(0);
     fw_convolver_free(fw_convolver_new(filters, 2, &options, NULL));
     for (size_t call = heap.calls; call > 0; call--) {
@@ -59,7 +60,7 @@ TEST(a_convolver_reports_each_allocation_that_fails)
         FwError error;
         assert_refused(fw_convolver_new(filters, 2, &options, &error), &error, "out of memory");
     }
-    fw_workers_free(options.workers);
+    fw_thread_pool_free(options.workers);
 }
 
 TEST(a_bank_reports_each_allocation_that_fails)

@@ -47,8 +47,8 @@ typedef struct Rig {
     const float *exact; /**< With no workers. */
     float *output;
     size_t position;
-    FwStagePlan worker_stage; /**< The first that a worker runs. */
-    FwWorkers *workers;
+    FwSegmentPlan worker_stage; /**< The first that a worker runs. */
+    FwThreadPool *workers;
     FwConvolver *convolver;
 } Rig;
 
@@ -59,7 +59,7 @@ static int set_up(void **state)
     rig.filter = noise_filter(&rig.scratch, TAPS, 1);
     rig.input = uniform_noise(&rig.scratch, FRAMES, 2);
     rig.output = FW_TAKE(&rig.scratch, float, FRAMES);
-    rig.workers = fw_workers_new(1, NULL);
+    rig.workers = fw_thread_pool_new(1, NULL);
     const FwConvolverOptions options = {.period_frames = PERIOD, .workers = rig.workers};
     rig.convolver = fw_convolver_new(&rig.filter, 1, &options, NULL);
     rig.exact = convolve_in_periods(&rig.scratch, rig.convolver, rig.input, FRAMES, PERIOD);
@@ -76,7 +76,7 @@ static int tear_down(void **state)
 {
     Rig *rig = *state;
     fw_convolver_free(rig->convolver);
-    fw_workers_free(rig->workers);
+    fw_thread_pool_free(rig->workers);
     fw_scratch_release(&rig->scratch);
     return 0;
 }
@@ -103,7 +103,7 @@ static void catch_worker(Rig *rig)
 static void waiting_for_the_workers_changes_no_bit(void **state)
 {
     Rig *rig = *state;
-    fw_workers_set_waiting(rig->workers, true);
+    fw_thread_pool_set_waiting(rig->workers, true);
     fw_convolver_go_live(rig->convolver);
     atomic_store(&trap.armed, true);
     run_to(rig, rig->worker_stage.block_frames);
@@ -111,36 +111,36 @@ static void waiting_for_the_workers_changes_no_bit(void **state)
     sem_post(&trap.released);
     run_to(rig, FRAMES);
     assert_memory_equal(rig->output, rig->exact, FRAMES * sizeof(float));
-    assert_int_equal(fw_workers_late_count(rig->workers), 0);
+    assert_int_equal(fw_thread_pool_late_count(rig->workers), 0);
 }
 
 static void blocks_that_no_worker_starts_are_counted_and_still_exact(void **state)
 {
     Rig *rig = *state;
-    FwWorkerJob *hog = fw_worker_job_new(rig->workers, spring_trap, NULL, 1);
+    FwPoolJob *hog = fw_pool_job_new(rig->workers, spring_trap, NULL, 1);
     atomic_store(&trap.armed, true);
-    assert_true(fw_worker_job_submit(hog));
+    assert_true(fw_pool_job_submit(hog));
     sem_wait(&trap.caught);
 
     fw_convolver_go_live(rig->convolver);
     run_to(rig, FRAMES);
     sem_post(&trap.released);
-    fw_worker_job_free(hog);
+    fw_pool_job_free(hog);
     assert_memory_equal(rig->output, rig->exact, FRAMES * sizeof(float));
-    assert_int_equal(fw_workers_late_count(rig->workers),
+    assert_int_equal(fw_thread_pool_late_count(rig->workers),
                      FRAMES / rig->worker_stage.block_frames - 1);
 }
 
 static void a_period_too_long_for_the_workers_keeps_the_work(void **state)
 {
     Rig *rig = *state;
-    fw_workers_set_period(rig->workers, rig->worker_stage.block_frames / 2);
+    fw_thread_pool_set_period(rig->workers, rig->worker_stage.block_frames / 2);
     fw_convolver_go_live(rig->convolver);
     atomic_store(&trap.armed, true);
     run_to(rig, FRAMES);
     assert_true(atomic_exchange(&trap.armed, false));
     assert_memory_equal(rig->output, rig->exact, FRAMES * sizeof(float));
-    assert_int_equal(fw_workers_late_count(rig->workers), 0);
+    assert_int_equal(fw_thread_pool_late_count(rig->workers), 0);
 }
 
 static double fade_in(size_t frame)
@@ -154,7 +154,7 @@ static void a_stuck_worker_fades_the_sound_out_and_in_again(void **state)
     catch_worker(rig);
     const size_t due = rig->position + rig->worker_stage.due_frame;
     run_to(rig, 8 * rig->worker_stage.block_frames);
-    assert_int_equal(fw_workers_late_count(rig->workers), 1);
+    assert_int_equal(fw_thread_pool_late_count(rig->workers), 1);
     assert_memory_equal(rig->output, rig->exact, due * sizeof(float));
     for (size_t n = due; n < rig->position; n++) {
         assert_near(rig->output[n], rig->exact[n] * (1 - fade_in(n - due)), 1e-6);
@@ -163,7 +163,7 @@ static void a_stuck_worker_fades_the_sound_out_and_in_again(void **state)
     /* It goes on as the whole filter would, on an input that fades in from here. */
     const size_t back = rig->position;
     sem_post(&trap.released);
-    fw_workers_set_waiting(rig->workers, true);
+    fw_thread_pool_set_waiting(rig->workers, true);
     run_to(rig, FRAMES);
     float *eased = FW_TAKE(&rig->scratch, float, FRAMES - back);
     for (size_t n = 0; n < FRAMES - back; n++) {
@@ -190,8 +190,8 @@ static void a_refused_priority_says_so(void **state)
 {
     const Rig *rig = *state;
     FwError error;
-    assert_refused(fw_workers_set_priority(rig->workers, 1000, &error), &error, "priority 999");
-    assert_ok(fw_workers_set_priority(rig->workers, 0, &error), &error);
+    assert_refused(fw_thread_pool_set_priority(rig->workers, 1000, &error), &error, "priority 999");
+    assert_ok(fw_thread_pool_set_priority(rig->workers, 0, &error), &error);
 }
 
 #define RIGGED(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)

@@ -1,4 +1,4 @@
-#include "cli/demo/child.h"
+#include "cli/demo/subprocess.h"
 
 #include "base/clock.h"
 #include "base/numbers.h"
@@ -25,7 +25,7 @@ static void note_interrupt(int signal_number)
     interrupted = signal_number;
 }
 
-void fw_children_catch_interrupts(void)
+void fw_subprocesses_catch_interrupts(void)
 {
     static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
     for (size_t i = 0; i < FW_COUNT(signals); i++) {
@@ -33,7 +33,7 @@ void fw_children_catch_interrupts(void)
     }
 }
 
-bool fw_children_interrupted(void)
+bool fw_subprocesses_interrupted(void)
 {
     return interrupted;
 }
@@ -53,7 +53,7 @@ static _Noreturn void become(const char *program, const char *const *words, int 
     _exit(write(report, &cause, sizeof cause) > 0 ? 1 : 2);
 }
 
-pid_t fw_child_start(const char *const *words, int output, int errors, FwError *error)
+pid_t fw_subprocess_start(const char *const *words, int output, int errors, FwError *error)
 {
     char self[PATH_MAX] = "";
     const bool is_self =
@@ -72,19 +72,19 @@ pid_t fw_child_start(const char *const *words, int output, int errors, FwError *
     const bool failed = child < 0 || read(report[0], &cause, sizeof cause) > 0;
     close(report[0]);
     if (failed) {
-        fw_child_stop(child < 0 ? 0 : child);
+        fw_subprocess_stop(child < 0 ? 0 : child);
         errno = cause;
         fw_error_set_system(error, "cannot run %s", words[0]);
     }
     return failed ? 0 : child;
 }
 
-bool fw_child_wait(pid_t child)
+bool fw_subprocess_wait(pid_t child)
 {
     int status = 0;
     while (waitpid(child, &status, WNOHANG) == 0) {
         if (interrupted) {
-            fw_child_stop(child);
+            fw_subprocess_stop(child);
             return false;
         }
         usleep(NAP_MICROSECONDS);
@@ -92,7 +92,7 @@ bool fw_child_wait(pid_t child)
     return WIFEXITED(status) && WEXITSTATUS(status) == 0;
 }
 
-bool fw_child_is_running(pid_t *child)
+bool fw_subprocess_is_running(pid_t *child)
 {
     if (*child && waitpid(*child, NULL, WNOHANG) != 0) {
         *child = 0;
@@ -100,13 +100,13 @@ bool fw_child_is_running(pid_t *child)
     return *child != 0;
 }
 
-void fw_child_stop(pid_t child)
+void fw_subprocess_stop(pid_t child)
 {
     if (child) {
         kill(child, SIGTERM);
     }
     const double deadline = fw_clock_seconds() + STOP_SECONDS;
-    while (fw_child_is_running(&child)) {
+    while (fw_subprocess_is_running(&child)) {
         if (fw_clock_seconds() > deadline) {
             kill(child, SIGKILL);
         }

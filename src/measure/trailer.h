@@ -4,7 +4,7 @@
 #include "measure/analyse.h"
 
 /** Samples are as they left the output; a spec has its automatic values filled in. */
-typedef struct FwSequel {
+typedef struct FwTrailer {
     size_t (*frames)(const FwStimulusSpec *spec, double rate_hz);
 
     /** Fills `frames()` samples, with a peak of at most 1. */
@@ -17,4 +17,4 @@ typedef struct FwSequel {
     bool (*analyse)(const FwStimulusSpec *spec, const FwAnalysisOptions *options,
                     const float *played, const float *recorded, size_t frames,
                     FwMeasurement *measurement, FwError *error);
-} FwSequel;
+} FwTrailer;

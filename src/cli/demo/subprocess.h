@@ -6,20 +6,20 @@
 #include <sys/types.h>
 
 /** From here on, SIGINT, SIGTERM and SIGHUP end the wait for a child instead of this process. */
-void fw_children_catch_interrupts(void);
-bool fw_children_interrupted(void);
+void fw_subprocesses_catch_interrupts(void);
+bool fw_subprocesses_interrupted(void);
 
 /**
  * Runs `words`, which end in NULL; "flatwave" is this very program. Standard output and error go
  * to `output` and `errors`. Gives 0 if it could not be started.
  */
-pid_t fw_child_start(const char *const *words, int output, int errors, FwError *error);
+pid_t fw_subprocess_start(const char *const *words, int output, int errors, FwError *error);
 
 /** Whether it succeeded. An interrupt stops it. */
-bool fw_child_wait(pid_t child);
+bool fw_subprocess_wait(pid_t child);
 
 /** Sets `child` to 0 once it has ended. */
-bool fw_child_is_running(pid_t *child);
+bool fw_subprocess_is_running(pid_t *child);
 
 /** Asks it to end, waits, and in the end kills it. Takes 0. */
-void fw_child_stop(pid_t child);
+void fw_subprocess_stop(pid_t child);

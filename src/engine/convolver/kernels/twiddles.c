@@ -1,9 +1,9 @@
-#include "engine/convolver/kernels/roots.h"
+#include "engine/convolver/kernels/twiddles.h"
 
 #include <math.h>
 #include <pthread.h>
 
-FwRoots fw_roots;
+FwTwiddles fw_twiddles;
 
 /** The top modulus has c = i. Each step down takes c = w or c = -w, and then its square root. */
 static double angle_of(size_t node)
@@ -19,12 +19,12 @@ static void fill_table(void)
 {
     for (size_t node = 1; node < FW_MAX_BLOCK_FRAMES; node++) {
         const double angle = angle_of(node);
-        fw_roots.real[node] = (float)cos(angle);
-        fw_roots.imaginary[node] = (float)sin(angle);
+        fw_twiddles.real[node] = (float)cos(angle);
+        fw_twiddles.imaginary[node] = (float)sin(angle);
     }
 }
 
-void fw_roots_prepare(void)
+void fw_twiddles_prepare(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_table);

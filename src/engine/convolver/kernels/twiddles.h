@@ -7,12 +7,12 @@
  * A binary tree, with node 1 at the top and nodes 2k and 2k + 1 under node k. Each node stands for
  * a modulus x^n - c, and holds the root w of c that splits it into x^(n/2) - w and x^(n/2) + w.
  */
-typedef struct FwRoots {
+typedef struct FwTwiddles {
     _Alignas(64) float real[FW_MAX_BLOCK_FRAMES];
     _Alignas(64) float imaginary[FW_MAX_BLOCK_FRAMES];
-} FwRoots;
+} FwTwiddles;
 
-extern __attribute__((visibility("hidden"))) FwRoots fw_roots;
+extern __attribute__((visibility("hidden"))) FwTwiddles fw_twiddles;
 
 /** Fills the table, the first time that any thread calls it. */
-void fw_roots_prepare(void);
+void fw_twiddles_prepare(void);
