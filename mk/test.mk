@@ -10,7 +10,7 @@ TEST_TOOLS +=
 export FLATWAVE_DATA ?= $(abspath ../shared/data)
 RUN_TESTS = FLATWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/run.py
 
-.PHONY: test test-tools test-threads test-asan test-tsan
+.PHONY: test test-acceptance test-tools test-threads test-asan test-tsan
 
 $(BUILD)/obj/tests/%.o: FW_CPPFLAGS += -Itests/unit
 $(call objects_of,$(call sources_in,tests)): | need-test
@@ -38,3 +38,7 @@ test-asan:
 
 test-tsan:
 	@$(MAKE) BUILD=$(BUILD)/tsan test-threads CFLAGS='-O2 -g1 -fsanitize=thread'
+
+# Whole sessions and many rooms, which take too long for `make test`.
+test-acceptance: test-tools
+	@$(RUN_TESTS) --end-to-end --folder tests/acceptance
