@@ -11,13 +11,13 @@ asset_row = X($(basename $(notdir $(1))),$(subst .,,$(suffix $(1))))
 $(ASSETS_OBJECT) tidy/src/ctl/web/assets.c: \
 	FILE_CFLAGS = -D'EACH_ASSET(X)=$(foreach file,$(PAGE_FILES),$(call asset_row,$(file)))'
 $(ASSETS_OBJECT): $(PAGE) $(PAGE_FILES)
-$(call objects_of,src/report/page.c): src/report/page.css
+$(call objects_of,src/report/html.c): src/report/style.css
 
 TEST_TOOLS += need-test-web
 
 NODE_MODULES := tests/web/node_modules/.package-lock.json
 NODE_BIN := tests/web/node_modules/.bin
-PRETTY_FILES := '$(PAGE)/*.{js,css}' 'tests/web/*.js' src/report/page.css
+PRETTY_FILES := '$(PAGE)/*.{js,css}' 'tests/web/*.js' src/report/style.css
 PRETTIER := $(NODE_BIN)/prettier --print-width 100 --log-level warn
 
 .PHONY: lint-web format-web test-web pictures

@@ -1,4 +1,4 @@
-#include "report/charts.h"
+#include "report/sections.h"
 
 #include "engine/profile/level_bins.h"
 #include "engine/profile/volterra.h"
@@ -96,7 +96,7 @@ static void draw_compression(FILE *stream, const FwReportSubject *subject, const
         fw_curve_free(&change);
     }
     fw_curve_free(&middle);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 static void draw_level_bins(FILE *stream, const FwReportSubject *subject, const FwLevelBins *table)
@@ -120,7 +120,7 @@ static void draw_level_bins(FILE *stream, const FwReportSubject *subject, const 
         fw_chart_add_curve(&chart, &scratch, rung.name, rung.style, &gain);
     }
     fw_curve_free(&gain);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 /** A tone of amplitude A is given a second harmonic of A^2 |Q| / 2. */
@@ -150,7 +150,7 @@ static void draw_pre_distorter(FILE *stream, const FwReportSubject *subject,
         fw_chart_add_curve(&chart, &scratch, rung.name, rung.style, &harmonic);
     }
     fw_curve_free(&harmonic);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 static FwChart distortion_chart(const FwReportSubject *subject, const char *title,
@@ -205,7 +205,7 @@ static void draw_harmonics(FILE *stream, const FwReportSubject *subject, const c
                            &level->harmonic[harmonic]);
     }
     fw_chart_add_curve(&chart, &scratch, "Total", FW_LINE_TARGET, &level->thd);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 static void draw_distortion_by_level(FILE *stream, const FwReportSubject *subject,
@@ -219,7 +219,7 @@ static void draw_distortion_by_level(FILE *stream, const FwReportSubject *subjec
         fw_chart_add_curve(&chart, &scratch, rung.name, rung.style,
                            &ladder->measurement->levels[ladder->levels[rung.index]].thd);
     }
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 void fw_report_level_charts(FILE *stream, const FwReportSubject *subject)

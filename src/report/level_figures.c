@@ -1,6 +1,5 @@
-#include "report/charts.h"
+#include "report/sections.h"
 
-#include "design/analysis/level_assessment.h"
 #include "engine/profile/level_bins.h"
 #include "engine/profile/volterra.h"
 
@@ -29,8 +28,8 @@ void fw_report_level_variance(FILE *stream, const FwReportSubject *subject,
         }
         add_variance(&figures, label, row->variance, row->level_variance);
     }
-    fw_report_table(stream, corrected ? "Variance by level, verified" : "Variance by level, before",
-                    &figures);
+    fw_html_table(stream, corrected ? "Variance by level, verified" : "Variance by level, before",
+                  &figures);
 }
 
 static void add_level_bins(FwFigures *figures, const FwLevelBins *table)
@@ -64,5 +63,5 @@ void fw_report_level_stages(FILE *stream, const FwOutput *output)
             }
         }
     }
-    fw_report_table(stream, "Level correction", &figures);
+    fw_html_table(stream, "Level correction", &figures);
 }

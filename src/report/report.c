@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "design/notes.h"
 #include "engine/profile/response.h"
-#include "report/charts.h"
+#include "report/sections.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -60,8 +60,8 @@ static void write_profile(FILE *stream, const FwProfile *profile)
                    profile->output_count);
     add_db(&figures, "Headroom", 1, -fw_profile_greatest_gain_db(profile));
     add_latency(&figures, profile, fw_profile_greatest_latency_frames(profile));
-    fw_report_heading(stream, "Profile");
-    fw_report_table(stream, "As a whole", &figures);
+    fw_html_heading(stream, "Profile");
+    fw_html_table(stream, "As a whole", &figures);
 
     figures.count = 0;
     for (size_t i = 0; i < profile->note_count; i++) {
@@ -69,7 +69,7 @@ static void write_profile(FILE *stream, const FwProfile *profile)
             add_note(&figures, profile->notes[i].key, profile->notes[i].value);
         }
     }
-    fw_report_table(stream, "How it was made", &figures);
+    fw_html_table(stream, "How it was made", &figures);
 }
 
 static void write_headline(FILE *stream, const FwReportSubject *subject)
@@ -84,7 +84,7 @@ static void write_headline(FILE *stream, const FwReportSubject *subject)
     add_db(&figures, "Greatest boost", 1, assessment->boost_db);
     add_db(&figures, "Headroom", 1, -fw_profile_peak_gain_db(profile, output, FW_ALL_STAGES));
     add_latency(&figures, profile, fw_profile_latency_frames(profile, output, FW_ALL_STAGES));
-    fw_report_headline(stream, &figures);
+    fw_html_headline(stream, &figures);
 }
 
 static void add_stage(FwFigures *figures, const FwStage *stage, size_t number)
@@ -137,7 +137,7 @@ static void write_details(FILE *stream, const FwReportSubject *subject)
     for (size_t i = 0; i < profile->outputs[output].stage_count; i++) {
         add_stage(&figures, &profile->outputs[output].stages[i], i + 1);
     }
-    fw_report_table(stream, "Details", &figures);
+    fw_html_table(stream, "Details", &figures);
 }
 
 static bool write_channel(FILE *stream, const FwReportRequest *request, const FwProfile *profile,
@@ -160,7 +160,7 @@ static bool write_channel(FILE *stream, const FwReportRequest *request, const Fw
 
     char heading[FW_FIGURE_SIZE];
     snprintf(heading, sizeof heading, "Channel %zu", channel + 1);
-    fw_report_heading(stream, heading);
+    fw_html_heading(stream, heading);
     write_headline(stream, &subject);
     fw_report_response_charts(stream, &subject);
     fw_report_time_charts(stream, &subject);
@@ -221,16 +221,16 @@ static bool write_report(FILE *stream, const FwReportRequest *request, FwError *
     if (!assessed) {
         return false;
     }
-    fw_report_begin(stream, request->name,
-                    "Loudspeaker and room correction. A deviation is the standard deviation from "
-                    "the target within the band: lower is better.");
+    fw_html_begin(stream, request->name,
+                  "Loudspeaker and room correction. A deviation is the standard deviation from "
+                  "the target within the band: lower is better.");
     bool ok = true;
     for (size_t channel = 0; ok && channel < channels; channel++) {
         ok = write_channel(stream, request, assessed, channel, error);
     }
     fw_profile_free(assessed);
     write_profile(stream, request->profile);
-    fw_report_end(stream);
+    fw_html_end(stream);
     return ok;
 }
 

@@ -1,4 +1,4 @@
-#include "report/charts.h"
+#include "report/sections.h"
 
 #define CAPTION                                                                                   \
     "Power average over the positions, smoothed over 1/6 octave and shifted to meet the target. " \
@@ -37,7 +37,7 @@ static void draw_response(FILE *stream, const FwReportSubject *subject)
     fw_chart_add_curve(&chart, &scratch, "Predicted", FW_LINE_PREDICTED, &assessment->predicted);
     fw_chart_add_curve(&chart, &scratch, "Verified", FW_LINE_VERIFIED, &assessment->verified);
     fw_chart_add_curve(&chart, &scratch, "Target", FW_LINE_TARGET, &assessment->target);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 /** Up to FW_LINE_RAMP_STEPS positions get a colour and figures each, and more are drawn alike. */
@@ -78,7 +78,7 @@ static void draw_positions(FILE *stream, const FwReportSubject *subject)
         fw_assessment_free(&alone);
     }
     fw_chart_add_curve(&chart, &scratch, "Target", FW_LINE_TARGET, &subject->assessment.target);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 static void draw_equaliser(FILE *stream, const FwReportSubject *subject)
@@ -95,7 +95,7 @@ static void draw_equaliser(FILE *stream, const FwReportSubject *subject)
     };
     fw_chart_add_curve(&chart, &scratch, "Correction", FW_LINE_EQUALISER,
                        &subject->assessment.equaliser);
-    fw_report_chart(stream, &chart);
+    fw_html_chart(stream, &chart);
 }
 
 void fw_report_response_charts(FILE *stream, const FwReportSubject *subject)

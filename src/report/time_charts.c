@@ -1,4 +1,4 @@
-#include "report/charts.h"
+#include "report/sections.h"
 
 #include "base/fft.h"
 #include "engine/profile/response.h"
@@ -205,7 +205,7 @@ void fw_report_time_charts(FILE *stream, const FwReportSubject *subject)
         add_impulse(&impulse, &scratch, &traces.items[i]);
         add_decay(&decay, &scratch, &traces.items[i]);
     }
-    fw_report_chart(stream, &delay);
-    fw_report_chart(stream, &impulse);
-    fw_report_chart(stream, &decay);
+    fw_html_chart(stream, &delay);
+    fw_html_chart(stream, &impulse);
+    fw_html_chart(stream, &decay);
 }

@@ -1,7 +1,7 @@
 #include "design/adaptive/adaptive_eq.h"
 
 #include "design/adaptive/path_model.h"
-#include "design/linear/bounded.h"
+#include "design/methods/methods.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -44,95 +44,93 @@ struct FwAdaptiveEq {
 FwAdaptiveEq *fw_adaptive_eq_new(const FwDesignOptions *options, double rate_hz,
                                  const FwCurve *start, FwError *error)
 {
-    FwAdaptiveEq *adapter = FW_NEW(FwAdaptiveEq, 1);
-    FwScratch *memory = &adapter->memory;
-    adapter->options = *options;
-    adapter->options.method = FW_METHOD_MINIMUM_PHASE;
-    adapter->options.taps = 0;
-    adapter->options.target_curve = fw_curve_copy(&options->target_curve);
-    adapter->options.microphone = fw_curve_copy(&options->microphone);
-    adapter->wire = fw_profile_new(rate_hz, 1, 1, error);
-    adapter->frame = (FwSurvey){.options = &adapter->options, .crossover = adapter->wire};
-    if (!adapter->wire || !fw_survey_make(memory, &adapter->frame, (FwLoudspeaker){0}, error)) {
-        fw_adaptive_eq_free(adapter);
+    FwAdaptiveEq *eq = FW_NEW(FwAdaptiveEq, 1);
+    FwScratch *memory = &eq->memory;
+    eq->options = *options;
+    eq->options.method = FW_METHOD_MINIMUM_PHASE;
+    eq->options.taps = 0;
+    eq->options.target_curve = fw_curve_copy(&options->target_curve);
+    eq->options.microphone = fw_curve_copy(&options->microphone);
+    eq->wire = fw_profile_new(rate_hz, 1, 1, error);
+    eq->frame = (FwSurvey){.options = &eq->options, .crossover = eq->wire};
+    if (!eq->wire || !fw_survey_make(memory, &eq->frame, (FwLoudspeaker){0}, error)) {
+        fw_adaptive_eq_free(eq);
         return NULL;
     }
-    adapter->model = fw_path_model_new(memory, rate_hz);
-    adapter->played = FW_TAKE(memory, float, fw_path_model_hop(adapter->model));
-    adapter->heard = FW_TAKE(memory, float, fw_path_model_hop(adapter->model));
+    eq->model = fw_path_model_new(memory, rate_hz);
+    eq->played = FW_TAKE(memory, float, fw_path_model_hop(eq->model));
+    eq->heard = FW_TAKE(memory, float, fw_path_model_hop(eq->model));
 
-    const FwGrid *grid = &adapter->frame.grid;
-    adapter->shape_db = fw_grid_values(memory, grid);
+    const FwGrid *grid = &eq->frame.grid;
+    eq->shape_db = fw_grid_values(memory, grid);
     for (size_t i = 0; i < grid->count; i++) {
-        adapter->shape_db[i] = fw_curve_at(start, grid->hz[i]);
+        eq->shape_db[i] = fw_curve_at(start, grid->hz[i]);
     }
-    adapter->most_mean_db = fw_span_mean(adapter->shape_db, adapter->frame.band);
+    eq->most_mean_db = fw_span_mean(eq->shape_db, eq->frame.band);
     for (size_t i = 0; i < grid->count; i++) {
-        adapter->shape_db[i] -= adapter->most_mean_db;
+        eq->shape_db[i] -= eq->most_mean_db;
     }
-    return adapter;
+    return eq;
 }
 
-void fw_adaptive_eq_free(FwAdaptiveEq *adapter)
+void fw_adaptive_eq_free(FwAdaptiveEq *eq)
 {
-    if (adapter) {
-        fw_curve_free(&adapter->options.target_curve);
-        fw_curve_free(&adapter->options.microphone);
-        fw_profile_free(adapter->wire);
-        fw_scratch_release(&adapter->memory);
-        free(adapter);
+    if (eq) {
+        fw_curve_free(&eq->options.target_curve);
+        fw_curve_free(&eq->options.microphone);
+        fw_profile_free(eq->wire);
+        fw_scratch_release(&eq->memory);
+        free(eq);
     }
 }
 
-void fw_adaptive_eq_feed(FwAdaptiveEq *adapter, const float *played, const float *heard,
-                         size_t frames)
+void fw_adaptive_eq_feed(FwAdaptiveEq *eq, const float *played, const float *heard, size_t frames)
 {
-    const size_t hop = fw_path_model_hop(adapter->model);
+    const size_t hop = fw_path_model_hop(eq->model);
     for (size_t n = 0; n < frames; n++) {
-        adapter->played[adapter->filled] = isfinite(played[n]) ? played[n] : 0;
-        adapter->heard[adapter->filled] = isfinite(heard[n]) ? heard[n] : 0;
-        if (++adapter->filled == hop) {
-            fw_path_model_advance(adapter->model, adapter->played, adapter->heard);
-            adapter->filled = 0;
-            adapter->frames_since_update += hop;
+        eq->played[eq->filled] = isfinite(played[n]) ? played[n] : 0;
+        eq->heard[eq->filled] = isfinite(heard[n]) ? heard[n] : 0;
+        if (++eq->filled == hop) {
+            fw_path_model_advance(eq->model, eq->played, eq->heard);
+            eq->filled = 0;
+            eq->frames_since_update += hop;
         }
     }
 }
 
-FwAdaptiveEqStatus fw_adaptive_eq_status(const FwAdaptiveEq *adapter)
+FwAdaptiveEqStatus fw_adaptive_eq_status(const FwAdaptiveEq *eq)
 {
-    FwAdaptiveEqStatus status = fw_path_model_status(adapter->model);
-    status.deviation_db = adapter->deviation_db;
+    FwAdaptiveEqStatus status = fw_path_model_status(eq->model);
+    status.deviation_db = eq->deviation_db;
     return status;
 }
 
 /** NULL if the model has no usable band. */
-static const FwSurvey *survey_model(FwScratch *scratch, const FwAdaptiveEq *adapter)
+static const FwSurvey *survey_model(FwScratch *scratch, const FwAdaptiveEq *eq)
 {
     size_t frames;
-    const float *impulse = fw_path_model_impulse(scratch, adapter->model, &frames);
+    const float *impulse = fw_path_model_impulse(scratch, eq->model, &frames);
     FwMeasurement *measurement =
-        fw_measurement_from_samples(impulse, frames, adapter->wire->rate_hz, NULL);
+        fw_measurement_from_samples(impulse, frames, eq->wire->rate_hz, NULL);
     const FwLoudspeaker loudspeaker = {(const FwMeasurement *[]){measurement}, 1};
     FwSurvey *survey = FW_TAKE(scratch, FwSurvey, 1);
-    *survey = (FwSurvey){.options = &adapter->options, .crossover = adapter->wire};
+    *survey = (FwSurvey){.options = &eq->options, .crossover = eq->wire};
     const bool made = measurement && fw_survey_make(scratch, survey, loudspeaker, NULL);
     fw_measurement_free(measurement);
     return made ? survey : NULL;
 }
 
-/** Moves the ideal from the shape that plays now towards the model's inverse, where it is trusted.
- */
-static bool step_towards(FwAdaptiveEq *adapter, const FwSurvey *survey, const FwIdealGain *ideal)
+/** Moves the ideal gain from what plays now towards the model's inverse, where that is trusted. */
+static bool step_towards(FwAdaptiveEq *eq, const FwSurvey *survey, const FwIdealGain *ideal)
 {
     FW_SCRATCH(scratch);
     const FwGrid *grid = &survey->grid;
-    const double *trust = fw_path_model_trust(&scratch, adapter->model, grid);
+    const double *trust = fw_path_model_trust(&scratch, eq->model, grid);
     double *step_db = fw_grid_values(&scratch, grid);
     double total = 0;
     double mean_db = 0;
     for (size_t i = survey->band.first; i < survey->band.end; i++) {
-        step_db[i] = ideal->gain_db[i] - adapter->shape_db[i];
+        step_db[i] = ideal->gain_db[i] - eq->shape_db[i];
         total += trust[i];
         mean_db += trust[i] * step_db[i];
     }
@@ -145,31 +143,31 @@ static bool step_towards(FwAdaptiveEq *adapter, const FwSurvey *survey, const Fw
         variance += trust[i] * fw_square(miss_db) / total;
         step_db[i] = trust[i] * fw_clamp(update_share * miss_db, -most_update_db, most_update_db);
     }
-    adapter->deviation_db = sqrt(variance);
+    eq->deviation_db = sqrt(variance);
 
     step_db = fw_grid_smooth(&scratch, grid, step_db, step_octaves);
     for (size_t i = 0; i < grid->count; i++) {
-        ideal->gain_db[i] = adapter->shape_db[i] + step_db[i];
+        ideal->gain_db[i] = eq->shape_db[i] + step_db[i];
     }
     return true;
 }
 
 /** Takes the result as the new correction, unless the change is too small to bother with. */
-static bool adopt(FwAdaptiveEq *adapter, const FwBounded *result, FwAudio *taps)
+static bool adopt(FwAdaptiveEq *eq, const FwBounded *result, FwAudio *taps)
 {
-    const FwGrid *grid = &adapter->frame.grid;
+    const FwGrid *grid = &eq->frame.grid;
     double change_db = 0;
     for (size_t i = 0; i < grid->count; i++) {
-        change_db = fmax(change_db, fabs(result->goal.gain_db[i] - adapter->shape_db[i]));
+        change_db = fmax(change_db, fabs(result->goal.gain_db[i] - eq->shape_db[i]));
     }
     if (change_db < least_update_db) {
         return false;
     }
-    memcpy(adapter->shape_db, result->goal.gain_db, grid->count * sizeof *adapter->shape_db);
+    memcpy(eq->shape_db, result->goal.gain_db, grid->count * sizeof *eq->shape_db);
 
     const FwFir fir = result->filter->outputs->stages->fir;
     const double gain =
-        fw_db_to_gain(fmin(adapter->most_mean_db - result->mean_db, -result->peak_db - safety_db));
+        fw_db_to_gain(fmin(eq->most_mean_db - result->mean_db, -result->peak_db - safety_db));
     *taps = fw_audio_new(grid->rate_hz, 1, fir.count);
     for (size_t n = 0; n < fir.count; n++) {
         taps->samples[n] = (float)(gain * fir.taps[n]);
@@ -177,28 +175,28 @@ static bool adopt(FwAdaptiveEq *adapter, const FwBounded *result, FwAudio *taps)
     return true;
 }
 
-bool fw_adaptive_eq_take_correction(FwAdaptiveEq *adapter, FwAudio *taps)
+bool fw_adaptive_eq_take_correction(FwAdaptiveEq *eq, FwAudio *taps)
 {
-    const FwGrid *grid = &adapter->frame.grid;
-    if (fw_adaptive_eq_status(adapter).state != FW_ADAPTIVE_EQ_ADAPTING ||
-        adapter->frames_since_update < fw_seconds_to_frames(update_seconds, grid->rate_hz)) {
+    const FwGrid *grid = &eq->frame.grid;
+    if (fw_adaptive_eq_status(eq).state != FW_ADAPTIVE_EQ_ADAPTING ||
+        eq->frames_since_update < fw_seconds_to_frames(update_seconds, grid->rate_hz)) {
         return false;
     }
-    adapter->frames_since_update = 0;
+    eq->frames_since_update = 0;
 
     FW_SCRATCH(scratch);
-    const FwSurvey *survey = survey_model(&scratch, adapter);
+    const FwSurvey *survey = survey_model(&scratch, eq);
     if (!survey) {
         return false;
     }
     const FwIdealGain ideal = fw_ideal_gain_plain(&scratch, survey);
     FwBounded result;
-    if (!step_towards(adapter, survey, &ideal) ||
-        !fw_realise_bounded(&scratch, &adapter->frame, &ideal, fw_realise_minimum_phase, &result,
+    if (!step_towards(eq, survey, &ideal) ||
+        !fw_realise_bounded(&scratch, &eq->frame, &ideal, fw_realise_minimum_phase, &result,
                             NULL)) {
         return false;
     }
-    const bool adopted = adopt(adapter, &result, taps);
+    const bool adopted = adopt(eq, &result, taps);
     fw_profile_free(result.filter);
     return adopted;
 }

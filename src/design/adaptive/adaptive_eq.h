@@ -3,30 +3,16 @@
  *
  * Normalised LMS follows the path from the output to the microphone, and the correction is the
  * bounded inverse of that model. The correction is not part of the path, so the loop cannot howl.
- * The adapter is for one ordinary thread: it allocates, and must stay off the audio thread.
+ * It is for one ordinary thread: it allocates, and must stay off the audio thread.
  */
 #pragma once
 
 #include "base/audio.h"
+#include "design/adaptive/status.h"
 #include "design/options.h"
-
-typedef enum FwAdaptiveEqState {
-    FW_ADAPTIVE_EQ_LISTENING, /**< Finding the latency, or learning the path for the first time. */
-    FW_ADAPTIVE_EQ_ADAPTING,
-    FW_ADAPTIVE_EQ_SILENT,   /**< Frozen: nothing plays, or the microphone hears nothing. */
-    FW_ADAPTIVE_EQ_DIVERGED, /**< Frozen until the model again explains what the microphone hears.
-                              */
-} FwAdaptiveEqState;
 
 /** "listening", "adapting", "silent" and "diverged", and then NULL. */
 extern const char *const fw_adaptive_eq_state_names[];
-
-typedef struct FwAdaptiveEqStatus {
-    FwAdaptiveEqState state;
-    double latency_seconds; /**< From the output to the microphone. 0 until it is found. */
-    double residual_db;     /**< What the model leaves unexplained, over what is heard. */
-    double deviation_db;    /**< Of the corrected model from the target, where it is trusted. */
-} FwAdaptiveEqStatus;
 
 typedef struct FwAdaptiveEq FwAdaptiveEq;
 
@@ -37,20 +23,19 @@ typedef struct FwAdaptiveEq FwAdaptiveEq;
  */
 FwAdaptiveEq *fw_adaptive_eq_new(const FwDesignOptions *options, double rate_hz,
                                  const FwCurve *start, FwError *error);
-void fw_adaptive_eq_free(FwAdaptiveEq *adapter);
+void fw_adaptive_eq_free(FwAdaptiveEq *eq);
 
 /**
  * `played` is what left the output, after the correction and the volume, and `heard` is what the
  * microphone gave in the same frames, up to a second behind. Any number of frames will do.
  */
-void fw_adaptive_eq_feed(FwAdaptiveEq *adapter, const float *played, const float *heard,
-                         size_t frames);
+void fw_adaptive_eq_feed(FwAdaptiveEq *eq, const float *played, const float *heard, size_t frames);
 
-FwAdaptiveEqStatus fw_adaptive_eq_status(const FwAdaptiveEq *adapter);
+FwAdaptiveEqStatus fw_adaptive_eq_status(const FwAdaptiveEq *eq);
 
 /**
  * If a new correction is due, which is at most twice a second, gives its taps for the caller to
  * free. They stand in place of the output's whole correction, are minimum-phase, and never exceed
  * 0 dB.
  */
-bool fw_adaptive_eq_take_correction(FwAdaptiveEq *adapter, FwAudio *taps);
+bool fw_adaptive_eq_take_correction(FwAdaptiveEq *eq, FwAudio *taps);

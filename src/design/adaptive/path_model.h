@@ -1,7 +1,7 @@
 /* A running model of the path from an output to the microphone, learnt from whatever is playing. */
 #pragma once
 
-#include "design/adaptive/adaptive_eq.h"
+#include "design/adaptive/status.h"
 #include "design/analysis/grid.h"
 
 typedef struct FwPathModel FwPathModel;

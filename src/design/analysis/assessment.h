@@ -2,6 +2,7 @@
 #pragma once
 
 #include "design/design.h"
+#include "measure/spectrum/level_variance.h"
 
 /**
  * All curves share one set of frequencies, 48 to the octave from 10 Hz. Responses are smoothed
@@ -40,3 +41,12 @@ typedef struct FwAssessmentRequest {
 
 bool fw_assess(const FwAssessmentRequest *request, FwAssessment *assessment, FwError *error);
 void fw_assessment_free(FwAssessment *assessment);
+
+/**
+ * How flat a ladder of levels is: Thomas's variance within his band and the assessment's, or within
+ * the assessment's alone if that lies outside his, as a subwoofer's does. `corrected` says that the
+ * ladder went through the profile.
+ */
+bool fw_assess_levels(const FwAssessmentRequest *request, const FwAssessment *assessment,
+                      const FwMeasurement *ladder, bool corrected, FwLevelVariance *result,
+                      FwError *error);

@@ -35,7 +35,7 @@ FwCurve fw_decay_time_by_octave(const FwSurvey *survey, const FwProfile *filter)
     FW_SCRATCH(scratch);
     const double rate_hz = survey->grid.rate_hz;
     const double first_hz = reference_hz * exp2(ceil(log2(survey->band_hz.low / reference_hz)));
-    FwCurve duration = fw_curve_new_octaves(first_hz, survey->band_hz.high, 1);
+    FwCurve decay = fw_curve_new_octaves(first_hz, survey->band_hz.high, 1);
 
     const size_t size = fw_next_power_of_two(fw_seconds_to_frames(longest_seconds, rate_hz));
     const double complex *through =
@@ -48,13 +48,13 @@ FwCurve fw_decay_time_by_octave(const FwSurvey *survey, const FwProfile *filter)
         for (size_t k = 0; through && k < fw_fft_bins(size); k++) {
             bins[k] *= through[k];
         }
-        for (size_t i = 0; i < duration.count; i++) {
-            const double centre_bin = duration.hz[i] / rate_hz * (double)size;
-            duration.value[i] += position->weight * octave_variance(bins, size, centre_bin);
+        for (size_t i = 0; i < decay.count; i++) {
+            const double centre_bin = decay.hz[i] / rate_hz * (double)size;
+            decay.value[i] += position->weight * octave_variance(bins, size, centre_bin);
         }
     }
-    for (size_t i = 0; i < duration.count; i++) {
-        duration.value[i] = sqrt(duration.value[i]) / rate_hz;
+    for (size_t i = 0; i < decay.count; i++) {
+        decay.value[i] = sqrt(decay.value[i]) / rate_hz;
     }
-    return duration;
+    return decay;
 }

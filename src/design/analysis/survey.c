@@ -14,12 +14,12 @@ static const double crossover_floor_db = -40;
 static const double early_seconds = 0.02;
 static const double noiseless_db = 120;
 
-static FwTimeWindow selection_of(const FwDesignOptions *options)
+static FwTimeWindow time_window_of(const FwDesignOptions *options)
 {
-    const bool selects = options->time_window == FW_SELECTION_AUTO
-                             ? options->method == FW_METHOD_MULTI_LOCATION
-                             : options->time_window == FW_SELECTION_ON;
-    return (FwTimeWindow){selects ? options->damping : 0, options->damping_slope, options->gate_ms};
+    const bool damps = options->time_window == FW_SELECTION_AUTO
+                           ? options->method == FW_METHOD_MULTI_LOCATION
+                           : options->time_window == FW_SELECTION_ON;
+    return (FwTimeWindow){damps ? options->damping : 0, options->damping_slope, options->gate_ms};
 }
 
 /** A random field with a share s of the energy moves the level by (10 / ln 10) sqrt(2 s) dB. */
@@ -52,9 +52,9 @@ static FwPosition take_position(FwScratch *scratch, const FwSurvey *survey,
     };
     memcpy(position.impulse, fw_measurement_impulse(measurement), position.frames * sizeof(float));
     if (!measurement->magnitude_only) {
-        const FwTimeWindow time_window = selection_of(survey->options);
-        fw_time_window_apply(&time_window, position.impulse, position.frames,
-                             position.arrival_frames, rate_hz);
+        const FwTimeWindow window = time_window_of(survey->options);
+        fw_time_window_apply(&window, position.impulse, position.frames, position.arrival_frames,
+                             rate_hz);
     }
     position.power = fw_grid_power(scratch, &survey->grid, position.impulse, position.frames);
     fw_measurement_free(converted);

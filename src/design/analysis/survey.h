@@ -9,7 +9,7 @@
 #define FW_LEVEL_OCTAVES (1.0 / 3)
 
 typedef struct FwPosition {
-    float *impulse; /**< At the survey's rate, after any time_window. */
+    float *impulse; /**< At the survey's rate, after any time window. */
     size_t frames;
     double arrival_frames;
     double weight; /**< The positions' weights sum to 1. */

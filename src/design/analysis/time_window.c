@@ -22,11 +22,10 @@ enum {
     KERNEL_SIZE = REACH * KERNEL_PHASES + 2,
 };
 
-static double boundary_hz(const FwTimeWindow *time_window, double seconds)
+static double boundary_hz(const FwTimeWindow *window, double seconds)
 {
-    const double at_reference =
-        log(reliable_ratio) / (FW_TWO_PI * time_window->damping * reference_hz);
-    const double hz = reference_hz * pow(at_reference / seconds, 1 / (1 - time_window->slope));
+    const double at_reference = log(reliable_ratio) / (FW_TWO_PI * window->damping * reference_hz);
+    const double hz = reference_hz * pow(at_reference / seconds, 1 / (1 - window->slope));
     return fmax(hz, lowest_boundary_hz);
 }
 
@@ -56,14 +55,14 @@ typedef struct Stretch {
     size_t length;
 } Stretch;
 
-static Stretch stretch_time(FwScratch *scratch, const FwTimeWindow *time_window, size_t frames,
+static Stretch stretch_time(FwScratch *scratch, const FwTimeWindow *window, size_t frames,
                             double arrival_frames, double rate_hz)
 {
     Stretch stretch = {FW_TAKE(scratch, double, frames), FW_TAKE(scratch, double, frames), 0};
     double place = REACH;
     for (size_t n = 0; n < frames; n++) {
         const double seconds = ((double)n - arrival_frames) / rate_hz - cabinet_seconds;
-        const double share = seconds > 0 ? 2 * boundary_hz(time_window, seconds) / rate_hz : 1;
+        const double share = seconds > 0 ? 2 * boundary_hz(window, seconds) / rate_hz : 1;
         stretch.width[n] = OVERSAMPLING * fmin(share, 1);
         stretch.place[n] = place + stretch.width[n] / 2;
         place += stretch.width[n];
@@ -97,17 +96,16 @@ static void low_pass_stretched(const Stretch *stretch, float *impulse, size_t fr
     }
 }
 
-void fw_time_window_apply(const FwTimeWindow *time_window, float *impulse, size_t frames,
+void fw_time_window_apply(const FwTimeWindow *window, float *impulse, size_t frames,
                           double arrival_frames, double rate_hz)
 {
-    if (time_window->damping > 0) {
+    if (window->damping > 0) {
         FW_SCRATCH(scratch);
-        const Stretch stretch =
-            stretch_time(&scratch, time_window, frames, arrival_frames, rate_hz);
+        const Stretch stretch = stretch_time(&scratch, window, frames, arrival_frames, rate_hz);
         low_pass_stretched(&stretch, impulse, frames);
     }
-    if (time_window->gate_ms > 0) {
-        const double gate_frames = time_window->gate_ms * rate_hz / 1000;
+    if (window->gate_ms > 0) {
+        const double gate_frames = window->gate_ms * rate_hz / 1000;
         for (size_t n = 0; n < frames; n++) {
             const double left = 1 - ((double)n - arrival_frames) / gate_frames;
             impulse[n] *= (float)fw_raised_cosine(left / gate_fade_share);

@@ -15,5 +15,5 @@ typedef struct FwTimeWindow {
 } FwTimeWindow;
 
 /** Works in place. What comes before `arrival_frames` stays. */
-void fw_time_window_apply(const FwTimeWindow *time_window, float *impulse, size_t frames,
+void fw_time_window_apply(const FwTimeWindow *window, float *impulse, size_t frames,
                           double arrival_frames, double rate_hz);

@@ -1,63 +1,21 @@
 #include "design/linear/goal.h"
 
 #include "base/fft.h"
-#include "design/analysis/nulls.h"
-#include "design/analysis/resolution.h"
+#include "design/notes.h"
+#include "engine/profile/response.h"
 
 /** A corner in the gain would ring, so the gain bends into its ceiling over this much. */
 static const double knee_db = 1;
 static const double deepest_cut_db = -40;
 
-/** From the bottom of the usable band, boost is let in over this much. */
-static const double boost_ramp_octaves = 1.0 / 6;
-
-/** A band is ignored up to the first signal-to-noise ratio, and fully trusted from the second. */
-static const FwRange trusted_snr_db = {3, 15};
+/** A filter ripples about its goal, so the goal starts this far under the boost allowed. */
+static const double ripple_allowance_db = 0.05;
+static const double boost_tolerance_db = 0.01;
 
 enum {
-    LEVEL_BISECTIONS = 32
+    LEVEL_BISECTIONS = 32,
+    ATTEMPTS = 6,
 };
-
-static FwIdealGain wish_to_undo(FwScratch *scratch, const FwGrid *grid, const double *level_db)
-{
-    const FwIdealGain ideal = {fw_grid_values(scratch, grid), fw_grid_values(scratch, grid),
-                               fw_grid_values(scratch, grid)};
-    for (size_t i = 0; i < grid->count; i++) {
-        ideal.gain_db[i] = -level_db[i];
-        ideal.trust[i] = 1;
-        ideal.boost_share[i] = 1;
-    }
-    return ideal;
-}
-
-FwIdealGain fw_ideal_gain_plain(FwScratch *scratch, const FwSurvey *survey)
-{
-    const double octaves = fw_fixed_smoothing_octaves(survey);
-    return wish_to_undo(scratch, &survey->grid,
-                        fw_grid_smooth_db(scratch, &survey->grid, survey->average, octaves));
-}
-
-FwIdealGain fw_ideal_gain_careful(FwScratch *scratch, const FwSurvey *survey)
-{
-    const FwGrid *grid = &survey->grid;
-    double *level_db =
-        survey->options->smoothing_per_octave > 0
-            ? fw_grid_smooth_db(scratch, grid, survey->average, fw_fixed_smoothing_octaves(survey))
-            : fw_cross_validated_db(scratch, survey);
-    fw_ignore_nulls(survey, level_db);
-
-    const FwIdealGain ideal = wish_to_undo(scratch, grid, level_db);
-    const double edge_hz = survey->usable.hz.low;
-    for (size_t i = 0; i < grid->count; i++) {
-        ideal.trust[i] = fw_raised_cosine((survey->snr_db[i] - trusted_snr_db.low) /
-                                          (trusted_snr_db.high - trusted_snr_db.low));
-        if (survey->usable.rolls_off) {
-            ideal.boost_share[i] =
-                fw_octave_ramp(grid->hz[i], edge_hz, edge_hz * exp2(boost_ramp_octaves));
-        }
-    }
-    return ideal;
-}
 
 /** The lesser of the two, with a parabola for the corner. It never lowers a gain of 0 dB. */
 static double bend_under(double gain_db, double ceiling_db)
@@ -72,7 +30,7 @@ static double bend_under(double gain_db, double ceiling_db)
                : gain_db - fw_square(into_knee_db) / (4 * half_knee_db);
 }
 
-/** Fills in the band with the ideal raised by `offset_db`, and gives the mean. */
+/** Fills in the band with the ideal gain raised by `offset_db`, and gives the mean. */
 static double grant(const FwIdealGain *ideal, FwSpan band, double offset_db, double max_boost_db,
                     double *gain_db)
 {
@@ -83,8 +41,9 @@ static double grant(const FwIdealGain *ideal, FwSpan band, double offset_db, dou
     return fw_span_mean(gain_db, band);
 }
 
-FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
-                    double max_boost_db)
+/** Grants the ideal gain as far as `max_boost_db` over the resulting mean gain allows. */
+static FwGoal make_goal(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
+                        double max_boost_db)
 {
     const FwGrid *grid = &survey->grid;
     const FwSpan band = survey->band;
@@ -105,6 +64,47 @@ FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGai
         gain_db[i] = gain_db[edge] * fw_raised_cosine(1 - octaves_out / FW_BAND_SKIRT_OCTAVES);
     }
     return (FwGoal){survey, survey->options, grid->rate_hz, gain_db};
+}
+
+static bool attempt(FwScratch *scratch, FwRealiser *realise, FwBounded *result, FwError *error)
+{
+    const FwSurvey *survey = result->goal.survey;
+    FwProfile *filter = fw_profile_new(survey->grid.rate_hz, 1, 1, error);
+    if (!filter || !fw_notes_write_band(filter, survey->band_hz, survey->high_pass_hz, error) ||
+        !realise(&result->goal, filter, error)) {
+        fw_profile_free(filter);
+        return false;
+    }
+    result->filter = filter;
+    result->gain_db = fw_grid_gain_db(scratch, &survey->grid, filter, 0, FW_ALL_STAGES);
+    result->peak_db = fw_profile_peak_gain_db(filter, 0, FW_ALL_STAGES);
+    result->mean_db = fw_span_mean(result->gain_db, survey->band);
+    return true;
+}
+
+bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
+                        FwRealiser *realise, FwBounded *result, FwError *error)
+{
+    const double allowed_db = survey->options->max_boost_db;
+    double aim_db = allowed_db - ripple_allowance_db;
+    for (size_t tried = 1; tried <= ATTEMPTS; tried++) {
+        result->goal = make_goal(scratch, survey, ideal, fmax(aim_db, 0));
+        if (!attempt(scratch, realise, result, error)) {
+            return false;
+        }
+        const double excess_db = result->peak_db - result->mean_db - allowed_db;
+        if (excess_db <= boost_tolerance_db) {
+            return true;
+        }
+        fw_profile_free(result->filter);
+        const double *goal_db = result->goal.gain_db;
+        aim_db = goal_db[fw_span_peak(goal_db, survey->band)] -
+                 (double)tried * (excess_db + ripple_allowance_db);
+    }
+    return FW_FAIL(error, FW_ERR_OPTION,
+                   "this filter cannot keep within a boost of %g dB; give it more taps, poles or "
+                   "latency, allow more boost, or ask for minimum phase",
+                   allowed_db);
 }
 
 static double *gain_at_bins(FwScratch *scratch, const FwGrid *grid, const double *level_db,

@@ -1,7 +1,7 @@
-/* The gain that an equaliser should have. Each linear method is one way to realise it. */
+/* The gain that an equaliser should have, within the boost. Each linear method realises it. */
 #pragma once
 
-#include "design/analysis/survey.h"
+#include "design/linear/ideal_gain.h"
 
 /** Outside the band, the gain takes this long to return to its mean. */
 #define FW_BAND_SKIRT_OCTAVES (1.0 / 3)
@@ -14,22 +14,21 @@ typedef struct FwGoal {
     double *gain_db;
 } FwGoal;
 
-/** What is asked for before the boost is bounded, as values on the survey's grid. */
-typedef struct FwIdealGain {
-    double *gain_db;     /**< At any overall level. */
-    double *trust;       /**< From 0, which leaves the response alone, to 1. */
-    double *boost_share; /**< Of the boost allowed, from 0 to 1. */
-} FwIdealGain;
+/** Appends stages with the goal's gain to a filter of one channel. */
+typedef bool FwRealiser(const FwGoal *goal, FwProfile *filter, FwError *error);
 
-/** The inverse of the smoothed average. */
-FwIdealGain fw_ideal_gain_plain(FwScratch *scratch, const FwSurvey *survey);
+/** The arrays are on the survey's grid, and last as long as the scratch. */
+typedef struct FwBounded {
+    FwProfile *filter; /**< One channel. The caller frees it. */
+    FwGoal goal;
+    double *gain_db; /**< What the filter really does. */
+    double peak_db;
+    double mean_db; /**< In the band. */
+} FwBounded;
 
-/** The same without what the positions dispute, nulls, noise, or boost under the usable band. */
-FwIdealGain fw_ideal_gain_careful(FwScratch *scratch, const FwSurvey *survey);
-
-/** Grants the ideal as far as `max_boost_db` over the resulting mean gain allows. */
-FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
-                    double max_boost_db);
+/** A filter that overshoots is made again from a lower goal. Fails if that does not help. */
+bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
+                        FwRealiser *realise, FwBounded *result, FwError *error);
 
 /** The goal's gain as factors, at the bins of a transform of `size` points. */
 double *fw_goal_gain(FwScratch *scratch, const FwGoal *goal, size_t size);

@@ -1,6 +1,6 @@
 /* The path that all linear methods share: survey, goal, realisation, and a check of the result. */
 #include "base/log.h"
-#include "design/linear/bounded.h"
+#include "design/linear/goal.h"
 #include "design/method.h"
 
 /** A filter that is further than this from its goal, as an RMS in the band, gets a warning. */

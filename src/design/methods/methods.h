@@ -3,8 +3,6 @@
 
 #include "design/linear/goal.h"
 
-typedef bool FwRealiser(const FwGoal *goal, FwProfile *filter, FwError *error);
-
 FwRealiser fw_realise_auto;
 FwRealiser fw_realise_parallel;
 FwRealiser fw_realise_minimum_phase;

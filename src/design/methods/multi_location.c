@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool note_durations(const FwSurvey *survey, FwProfile *filter, FwError *error)
+static bool note_decay_times(const FwSurvey *survey, FwProfile *filter, FwError *error)
 {
     FwCurve before = fw_decay_time_by_octave(survey, NULL);
     FwCurve after = fw_decay_time_by_octave(survey, filter);
@@ -30,5 +30,5 @@ bool fw_realise_multi_location(const FwGoal *goal, FwProfile *filter, FwError *e
     FW_SCRATCH(scratch);
     const FwPlant plant = fw_plant_make(&scratch, goal, fw_fir_length(goal));
     return fw_plant_add_inverse(&plant, 0, filter, error) &&
-           note_durations(goal->survey, filter, error);
+           note_decay_times(goal->survey, filter, error);
 }

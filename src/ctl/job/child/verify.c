@@ -6,7 +6,7 @@
 #include "ctl/job/child/steps.h"
 #include "ctl/job/child/take.h"
 #include "ctl/state/takes.h"
-#include "design/analysis/level_assessment.h"
+#include "design/analysis/assessment.h"
 
 #include <libgen.h>
 

@@ -1,4 +1,4 @@
-/* The adapter in a closed loop: its corrections are played, and heard through a room. */
+/* The adaptive equaliser in a closed loop: its corrections are played, and heard through a room. */
 #include "base/fft.h"
 #include "base/random.h"
 #include "design/adaptive/adaptive_eq.h"
@@ -27,7 +27,7 @@ typedef enum Source {
 } Source;
 
 typedef struct Loop {
-    FwAdaptiveEq *adapter;
+    FwAdaptiveEq *eq;
     FwRandom random;
     size_t frame;
 
@@ -54,21 +54,21 @@ static Loop *start_loop(FwScratch *scratch, double max_boost_db, const FwCurve *
     FwError error;
     Loop *loop = FW_TAKE(scratch, Loop, 1);
     *loop = (Loop){
-        .adapter = fw_adaptive_eq_new(&options, RATE_HZ, start, &error),
+        .eq = fw_adaptive_eq_new(&options, RATE_HZ, start, &error),
         .correction = fw_audio_new(RATE_HZ, 1, 1),
         .bells = {{FW_BAND_PEAK, 300, 7, 1.5}, {FW_BAND_PEAK, 1500, -4, 1}},
         .latency = LATENCY,
         .path_gain = 0.3,
         .noise_rms = 1e-4,
     };
-    assert_ok(loop->adapter != NULL, &error);
+    assert_ok(loop->eq != NULL, &error);
     loop->correction.samples[0] = (float)fw_db_to_gain(fw_curve_at(start, 1000));
     return loop;
 }
 
 static void end_loop(Loop *loop)
 {
-    fw_adaptive_eq_free(loop->adapter);
+    fw_adaptive_eq_free(loop->eq);
     fw_audio_free(&loop->correction);
 }
 
@@ -148,9 +148,9 @@ static void run(Loop *loop, Source source, size_t seconds)
         float heard[BLOCK];
         play_block(loop, source, played);
         hear_block(loop, played, heard);
-        fw_adaptive_eq_feed(loop->adapter, played, heard, BLOCK);
+        fw_adaptive_eq_feed(loop->eq, played, heard, BLOCK);
         FwAudio taps;
-        if (fw_adaptive_eq_take_correction(loop->adapter, &taps)) {
+        if (fw_adaptive_eq_take_correction(loop->eq, &taps)) {
             assert_true(taps.frames + BLOCK <= SIZE);
             fw_audio_free(&loop->correction);
             loop->correction = taps;
@@ -194,7 +194,7 @@ static Figures figures(const Loop *loop)
 
 static FwAdaptiveEqState state_of(const Loop *loop)
 {
-    return fw_adaptive_eq_status(loop->adapter).state;
+    return fw_adaptive_eq_status(loop->eq).state;
 }
 
 static void follows_a_change_in_the_room(Source source, size_t seconds)
@@ -204,7 +204,7 @@ static void follows_a_change_in_the_room(Source source, size_t seconds)
     assert_at_least(figures(loop).deviation_db, 2.5);
     run(loop, source, seconds);
     assert_int_equal(state_of(loop), FW_ADAPTIVE_EQ_ADAPTING);
-    assert_near(fw_adaptive_eq_status(loop->adapter).latency_seconds * RATE_HZ, LATENCY, 1);
+    assert_near(fw_adaptive_eq_status(loop->eq).latency_seconds * RATE_HZ, LATENCY, 1);
     assert_at_most(figures(loop).deviation_db, 0.5);
 
     loop->bells[0] = (FwBand){FW_BAND_PEAK, 700, 8, 2};

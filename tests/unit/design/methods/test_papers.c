@@ -106,7 +106,7 @@ static double kept_db(const FwTimeWindow *time_window, double hz, double seconds
     return fw_gain_to_db(hypot(at[0], (at[1] - at[0] * cos(angle)) / sin(angle)));
 }
 
-TEST(selection_keeps_each_frequency_until_its_envelope_has_fallen_60_db)
+TEST(the_time_window_keeps_each_frequency_until_its_envelope_has_fallen_60_db)
 {
     for (int halves = 0; halves <= 1; halves++) {
         const FwTimeWindow time_window = {.damping = 0.02, .slope = halves / 2.0};
@@ -134,7 +134,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_split_gives_a_stable_inverse_and_the_all_pass_at_any_sufficient_order),
         cmocka_unit_test(a_truncated_all_pass_harms_the_magnitude_unless_slow_pairs_are_dropped),
-        cmocka_unit_test(selection_keeps_each_frequency_until_its_envelope_has_fallen_60_db),
+        cmocka_unit_test(the_time_window_keeps_each_frequency_until_its_envelope_has_fallen_60_db),
         cmocka_unit_test(a_gate_keeps_every_frequency_for_the_same_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

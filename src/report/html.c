@@ -1,4 +1,4 @@
-#include "report/page.h"
+#include "report/html.h"
 
 #include "base/embed.h"
 #include "base/utf8.h"
@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-FW_EMBED_TEXT(fw_report_style, "src/report/page.css");
+FW_EMBED_TEXT(fw_html_style, "src/report/style.css");
 
 void fw_figures_add(FwFigures *figures, const char *label, const char *format, ...)
 {
@@ -43,7 +43,7 @@ static void write_element(FILE *stream, const char *tag, const char *text)
     fprintf(stream, "</%s>\n", tag);
 }
 
-void fw_report_begin(FILE *stream, const char *title, const char *subtitle)
+void fw_html_begin(FILE *stream, const char *title, const char *subtitle)
 {
     fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
           "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
@@ -51,7 +51,7 @@ void fw_report_begin(FILE *stream, const char *title, const char *subtitle)
           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n",
           stream);
     write_element(stream, "title", title);
-    fprintf(stream, "<style>\n%s", fw_report_style);
+    fprintf(stream, "<style>\n%s", fw_html_style);
     for (int style = 0; style < FW_LINE_STYLE_COUNT; style++) {
         fprintf(stream, "figure:has(.s%d input:not(:checked)) path.s%d { display: none; }\n", style,
                 style);
@@ -62,12 +62,12 @@ void fw_report_begin(FILE *stream, const char *title, const char *subtitle)
     fputs("</header>\n<main>\n", stream);
 }
 
-void fw_report_heading(FILE *stream, const char *heading)
+void fw_html_heading(FILE *stream, const char *heading)
 {
     write_element(stream, "h2", heading);
 }
 
-void fw_report_paragraph(FILE *stream, const char *text)
+void fw_html_paragraph(FILE *stream, const char *text)
 {
     write_element(stream, "p", text);
 }
@@ -84,12 +84,12 @@ static void write_figures(FILE *stream, const char *class_name, const FwFigures 
     fputs("</dl>\n", stream);
 }
 
-void fw_report_headline(FILE *stream, const FwFigures *figures)
+void fw_html_headline(FILE *stream, const FwFigures *figures)
 {
     write_figures(stream, "headline", figures);
 }
 
-void fw_report_table(FILE *stream, const char *title, const FwFigures *figures)
+void fw_html_table(FILE *stream, const char *title, const FwFigures *figures)
 {
     if (figures->count == 0) {
         return;
@@ -116,7 +116,7 @@ static void write_legend(FILE *stream, const FwChart *chart)
     fputs("</div>\n", stream);
 }
 
-void fw_report_chart(FILE *stream, const FwChart *chart)
+void fw_html_chart(FILE *stream, const FwChart *chart)
 {
     if (!chart->series) {
         return;
@@ -133,7 +133,7 @@ void fw_report_chart(FILE *stream, const FwChart *chart)
     fputs("</figure>\n", stream);
 }
 
-void fw_report_end(FILE *stream)
+void fw_html_end(FILE *stream)
 {
     fputs("</main>\n<footer>Made by flatwave " FW_VERSION
           ". Select a name in a legend to hide or show its line.</footer>\n</body>\n</html>\n",

@@ -1,8 +1,8 @@
-/* The report's charts of one output. Each is left out where there is nothing to draw. */
+/* The report's charts and tables of one output. Each is left out where it would be empty. */
 #pragma once
 
 #include "design/analysis/assessment.h"
-#include "report/page.h"
+#include "report/html.h"
 
 typedef struct FwReportSubject {
     FwAssessmentRequest request;

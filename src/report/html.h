@@ -1,5 +1,5 @@
 /*
- * One self-contained HTML page of figures and charts, written from top to bottom.
+ * One self-contained HTML document of figures and charts, written from top to bottom.
  * Every text is escaped, so any of them may be a user's.
  */
 #pragma once
@@ -25,14 +25,14 @@ typedef struct FwFigures {
 /** Figures beyond FW_FIGURE_COUNT are left out. */
 void fw_figures_add(FwFigures *figures, const char *label, const char *format, ...) FW_PRINTF(3);
 
-void fw_report_begin(FILE *stream, const char *title, const char *subtitle);
-void fw_report_heading(FILE *stream, const char *heading);
-void fw_report_paragraph(FILE *stream, const char *text);
+void fw_html_begin(FILE *stream, const char *title, const char *subtitle);
+void fw_html_heading(FILE *stream, const char *heading);
+void fw_html_paragraph(FILE *stream, const char *text);
 
 /** A row of large figures, for the few that sum a section up. */
-void fw_report_headline(FILE *stream, const FwFigures *figures);
-void fw_report_table(FILE *stream, const char *title, const FwFigures *figures);
+void fw_html_headline(FILE *stream, const FwFigures *figures);
+void fw_html_table(FILE *stream, const char *title, const FwFigures *figures);
 
 /** A chart with no series is left out. */
-void fw_report_chart(FILE *stream, const FwChart *chart);
-void fw_report_end(FILE *stream);
+void fw_html_chart(FILE *stream, const FwChart *chart);
+void fw_html_end(FILE *stream);
