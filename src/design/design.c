@@ -2,6 +2,8 @@
 #include "design/design.h"
 
 #include "base/log.h"
+#include "design/analysis/band.h"
+#include "design/method.h"
 #include "design/notes.h"
 #include "design/system/matching.h"
 #include "engine/profile/convert.h"
@@ -147,7 +149,6 @@ static bool has_new_linear_correction(const Work *work)
 
 static bool run_method(Work *work, FwError *error)
 {
-    const FwMethod *method = fw_method(work->request->options->method);
     for (size_t c = 0; c < work->base->output_count; c++) {
         FwChannel *channel = &work->channels[work->count++];
         if (!open_channel(work, c, error)) {
@@ -160,11 +161,11 @@ static bool run_method(Work *work, FwError *error)
             fw_log_warning("channel %zu is left as it was: its crossover shuts out the band",
                            c + 1);
             channel->loudspeaker = (FwLoudspeaker){0};
-        } else if (!method->design(channel, error)) {
+        } else if (!fw_method_design(channel, error)) {
             return work->base->output_count > 1 && FW_FAIL_IN(error, "channel %zu", c + 1);
         }
     }
-    if (method->finish && !method->finish(work->channels, work->count, error)) {
+    if (!fw_method_finish(work->channels, work->count, error)) {
         return false;
     }
     if (has_new_linear_correction(work)) {

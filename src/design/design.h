@@ -1,18 +1,9 @@
 /* From measurements and options to a profile. */
 #pragma once
 
+#include "design/loudspeaker.h"
 #include "design/options.h"
 #include "engine/profile/layout.h"
-#include "measure/measurement.h"
-
-/**
- * One output's loudspeaker, measured through that output's crossover stages and nothing else.
- * Positions may differ in rate and length, and each carries its own weight.
- */
-typedef struct FwLoudspeaker {
-    const FwMeasurement *const *positions;
-    size_t position_count;
-} FwLoudspeaker;
 
 typedef struct FwDesignRequest {
     const FwDesignOptions *options;

@@ -2,22 +2,9 @@
 
 #include "base/numbers.h"
 
-const char *const fw_method_names[] = {
-    [FW_METHOD_AUTO] = "auto",
-    [FW_METHOD_PARALLEL] = "parallel",
-    [FW_METHOD_MINIMUM_PHASE] = "minimum-phase",
-    [FW_METHOD_LINEAR_PHASE] = "linear-phase",
-    [FW_METHOD_MIXED_PHASE] = "mixed-phase",
-    [FW_METHOD_INVERSE] = "inverse",
-    [FW_METHOD_LEAST_SQUARES] = "least-squares",
-    [FW_METHOD_LMS] = "lms",
-    [FW_METHOD_IIR_MODEL] = "iir-model",
-    [FW_METHOD_MULTI_LOCATION] = "multi-location",
-    [FW_METHOD_LEVEL_AVERAGE] = "level-average",
-    [FW_METHOD_LEVEL_DEPENDENT] = "level-dependent",
-    [FW_METHOD_VOLTERRA] = "volterra",
-    [FW_METHOD_COUNT] = NULL,
-};
+#define METHOD_NAME(id, name, ...) name,
+
+const char *const fw_method_names[] = {FW_METHODS(METHOD_NAME) NULL};
 
 static const char *const phase_names[] = {"whole", "minimum", NULL};
 static const char *const selection_names[] = {"auto", "on", "off", NULL};

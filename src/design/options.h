@@ -3,23 +3,12 @@
 
 #include "base/curve.h"
 #include "base/setting.h"
-#include "design/level_options.h"
+#include "design/methods/table.h"
+
+#define FW_METHOD_ID(id, ...) FW_METHOD_##id,
 
 typedef enum FwMethodId {
-    FW_METHOD_AUTO,
-    FW_METHOD_PARALLEL,
-    FW_METHOD_MINIMUM_PHASE,
-    FW_METHOD_LINEAR_PHASE,
-    FW_METHOD_MIXED_PHASE,
-    FW_METHOD_INVERSE,
-    FW_METHOD_LEAST_SQUARES,
-    FW_METHOD_LMS,
-    FW_METHOD_IIR_MODEL,
-    FW_METHOD_MULTI_LOCATION,
-    FW_METHOD_LEVEL_AVERAGE,
-    FW_METHOD_LEVEL_DEPENDENT,
-    FW_METHOD_VOLTERRA,
-    FW_METHOD_COUNT,
+    FW_METHODS(FW_METHOD_ID) FW_METHOD_COUNT,
 } FwMethodId;
 
 /** By FwMethodId, and then NULL. */
@@ -31,10 +20,23 @@ typedef enum FwPhaseChoice {
 } FwPhaseChoice;
 
 typedef enum FwSelectionChoice {
-    FW_SELECTION_AUTO, /**< On for multi-location, and off for the other methods. */
+    FW_SELECTION_AUTO, /**< As the method's row has it. */
     FW_SELECTION_ON,
     FW_SELECTION_OFF,
 } FwSelectionChoice;
+
+/** For the level-average, level-dependent and volterra methods. */
+typedef struct FwLevelOptions {
+    FwRange range_db; /**< The rows of a ladder to use. All zero takes every good one. */
+    double max_extra_gain_db;
+    int bins_per_octave;
+    double bin_width_octaves;
+    double bin_excess_db;
+    double attack_ms;
+    double release_ms;
+    bool link;
+    FwRange volterra_band_hz;
+} FwLevelOptions;
 
 /** A zero where the table says "automatic" leaves the value to the method. */
 typedef struct FwDesignOptions {

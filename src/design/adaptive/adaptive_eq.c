@@ -47,7 +47,6 @@ FwAdaptiveEq *fw_adaptive_eq_new(const FwDesignOptions *options, double rate_hz,
     FwAdaptiveEq *eq = FW_NEW(FwAdaptiveEq, 1);
     FwScratch *memory = &eq->memory;
     eq->options = *options;
-    eq->options.method = FW_METHOD_MINIMUM_PHASE;
     eq->options.taps = 0;
     eq->options.target_curve = fw_curve_copy(&options->target_curve);
     eq->options.microphone = fw_curve_copy(&options->microphone);

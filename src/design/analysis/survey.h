@@ -3,7 +3,8 @@
 
 #include "design/analysis/band.h"
 #include "design/analysis/time_window.h"
-#include "design/design.h"
+#include "design/loudspeaker.h"
+#include "design/options.h"
 
 /** A level in the band is the mean, in dB, of the response smoothed this much. */
 #define FW_LEVEL_OCTAVES (1.0 / 3)

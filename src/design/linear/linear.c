@@ -1,7 +1,6 @@
-/* The path that all linear methods share: survey, goal, realisation, and a check of the result. */
+#include "design/linear/linear.h"
+
 #include "base/log.h"
-#include "design/linear/goal.h"
-#include "design/method.h"
 
 /** A filter that is further than this from its goal, as an RMS in the band, gets a warning. */
 static const double coarse_db = 1.5;
@@ -34,12 +33,16 @@ static double corrected_level_db(const FwSurvey *survey, const double *gain_db)
     return survey->level_db + fw_span_mean(level_db, survey->band);
 }
 
-bool fw_channel_design_linear(FwChannel *channel, const FwDesignOptions *options,
-                              FwLoudspeaker loudspeaker, FwError *error)
+bool fw_channel_design_linear(FwChannel *channel, const FwLinearMethod *method,
+                              const FwDesignOptions *options, FwLoudspeaker loudspeaker,
+                              FwError *error)
 {
     FW_SCRATCH(scratch);
-    const FwMethod *method = fw_method(options->method);
-    FwSurvey survey = {.options = options, .crossover = channel->crossover};
+    FwDesignOptions settled = *options;
+    if (settled.time_window == FW_SELECTION_AUTO && method->windowed) {
+        settled.time_window = FW_SELECTION_ON;
+    }
+    FwSurvey survey = {.options = &settled, .crossover = channel->crossover};
     if (!fw_survey_make(&scratch, &survey, loudspeaker, error)) {
         return false;
     }

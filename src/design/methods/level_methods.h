@@ -1,7 +1,7 @@
 /* The methods that work from a ladder of levels or from Volterra kernels (Thomas, chapter 5). */
 #pragma once
 
-#include "design/method.h"
+#include "design/channel.h"
 
 /** A linear equaliser for the mean response over the ladder's levels, in place of level bins. */
 bool fw_design_level_average(FwChannel *channel, FwError *error);

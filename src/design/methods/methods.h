@@ -1,4 +1,4 @@
-/* The linear methods. Each appends stages with the goal's gain to a filter of one channel. */
+/* The linear methods: each is one way to realise a goal. */
 #pragma once
 
 #include "design/linear/goal.h"

@@ -1,7 +1,8 @@
 /* How a loudspeaker's response changes with level, from a ladder of measurements. */
 #pragma once
 
-#include "design/design.h"
+#include "base/setting.h"
+#include "design/loudspeaker.h"
 
 /** Each row's gain over the loudspeaker's gain for quiet sound, by frequency. */
 typedef struct FwCompression {

@@ -1,6 +1,8 @@
 #include "design/nonlinear/ladder_linear.h"
 
 #include "base/fft.h"
+#include "design/linear/linear.h"
+#include "design/methods/methods.h"
 #include "design/nonlinear/compression.h"
 
 #define SOURCE_NOTE "made-from"
@@ -66,7 +68,6 @@ bool fw_ladder_design_linear(FwChannel *channel, FwLadderAim aim, FwError *error
     FW_SCRATCH(scratch);
     const size_t count = channel->loudspeaker.position_count;
     FwDesignOptions options = *channel->options;
-    options.method = FW_METHOD_MINIMUM_PHASE;
     if (count == 1 && options.smoothing_per_octave == 0) {
         options.smoothing_per_octave = SINGLE_SMOOTHING_PER_OCTAVE;
     }
@@ -78,7 +79,8 @@ bool fw_ladder_design_linear(FwChannel *channel, FwLadderAim aim, FwError *error
                            : fw_measurement_copy(position);
     }
     const FwLoudspeaker loudspeaker = {(const FwMeasurement *const *)positions, count};
-    const bool designed = fw_channel_design_linear(channel, &options, loudspeaker, error);
+    const FwLinearMethod method = {.realise = fw_realise_minimum_phase};
+    const bool designed = fw_channel_design_linear(channel, &method, &options, loudspeaker, error);
     for (size_t i = 0; i < count; i++) {
         fw_measurement_free(positions[i]);
     }

@@ -1,7 +1,7 @@
 /* The linear equaliser that goes with a ladder of levels. */
 #pragma once
 
-#include "design/method.h"
+#include "design/channel.h"
 
 typedef enum FwLadderAim {
     FW_LADDER_QUIET, /**< The response for quiet sound. */

@@ -1,7 +1,7 @@
 /* Level bins only attenuate, so quiet sound is turned down, and on every channel alike. */
 #pragma once
 
-#include "design/method.h"
+#include "design/channel.h"
 #include "engine/profile/level_bins.h"
 
 /** A table with the options' times and widths, and as yet no bins or rows. */

@@ -1,7 +1,7 @@
 /* A channel's nonlinear stages: at most one of level bins, and after it one pre-distorter. */
 #pragma once
 
-#include "design/method.h"
+#include "design/channel.h"
 
 /** NULL if the channel has none of this kind. */
 const FwStage *fw_nonlinear_find(const FwChannel *channel, FwStageKind kind);

@@ -1,6 +1,7 @@
 #include "design/system/matching.h"
 
 #include "base/log.h"
+#include "design/analysis/grid.h"
 #include "engine/profile/response.h"
 
 /** Beyond these, the files do not share a gain or a clock, or a loudspeaker is at fault. */

@@ -1,7 +1,7 @@
 /* The gain and delay that bring the outputs into line with each other, and under the ceiling. */
 #pragma once
 
-#include "design/method.h"
+#include "design/channel.h"
 
 /** What goes before a channel's linear correction. */
 typedef struct FwMatch {
