@@ -7,6 +7,8 @@ ENGINE_BENCH := $(BUILD)/bench/engine
 ENGINE_BENCH_OBJECTS := $(call objects_of,$(wildcard bench/engine/*.c)) \
 	$(BUILD)/obj/bench/engine/contender_zita.o
 
+$(BUILD)/obj/bench/%.o: FW_CPPFLAGS += -Ibench
+
 .PHONY: bench bench-engine
 
 bench:

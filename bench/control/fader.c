@@ -4,7 +4,7 @@
  *
  * A card with two periods plays a buffer one period after its callback. That period is counted.
  */
-#include "../engine/require.h"
+#include "require.h"
 
 #include "base/clock.h"
 #include "base/numbers.h"

@@ -9,7 +9,7 @@
 
 typedef enum State {
     PLAYING,
-    FADING_OUT, /**< A worker is stuck, and its stage's output is about to run out. */
+    FADING_OUT, /**< A worker is stuck, and its segment's output is about to run out. */
     STALLED,    /**< Silent until no worker has a block. */
     FADING_IN,  /**< Started afresh in the middle of the music, so the input is eased in. */
 } State;
@@ -26,8 +26,8 @@ struct FwConvolver {
     bool live;
     State state;
     size_t faded_frames;
-    size_t stage_count;
-    FwScheduler *stages[FW_MAX_SEGMENTS];
+    size_t segment_count;
+    FwScheduler *schedulers[FW_MAX_SEGMENTS];
 };
 
 static bool check_filter(FwFir filter, FwError *error)
@@ -50,7 +50,7 @@ static bool build(FwConvolver *convolver, const FwConvolverPlan *plan, const FwF
     const size_t head = plan->head_frames;
     const size_t direct = plan->direct_taps;
     const size_t largest_block =
-        plan->stage_count ? plan->stages[plan->stage_count - 1].block_frames : head;
+        plan->segment_count ? plan->segments[plan->segment_count - 1].block_frames : head;
     convolver->head_frames = head;
     convolver->direct_taps = direct;
     convolver->input.frames = 3 * largest_block;
@@ -65,13 +65,13 @@ static bool build(FwConvolver *convolver, const FwConvolverPlan *plan, const FwF
         memcpy(convolver->heads + i * direct, filters[i].taps,
                fw_min_size(filters[i].count, direct) * sizeof(float));
     }
-    for (size_t i = 0; i < plan->stage_count; i++) {
-        convolver->stages[i] = fw_scheduler_new(&plan->stages[i], filters, convolver->filter_count,
-                                                convolver->kernels, options);
-        if (!convolver->stages[i]) {
+    for (size_t i = 0; i < plan->segment_count; i++) {
+        convolver->schedulers[i] = fw_scheduler_new(
+            &plan->segments[i], filters, convolver->filter_count, convolver->kernels, options);
+        if (!convolver->schedulers[i]) {
             return false;
         }
-        convolver->stage_count++;
+        convolver->segment_count++;
     }
     return true;
 }
@@ -111,8 +111,8 @@ void fw_convolver_free(FwConvolver *convolver)
     if (!convolver) {
         return;
     }
-    for (size_t i = 0; i < convolver->stage_count; i++) {
-        fw_scheduler_free(convolver->stages[i]);
+    for (size_t i = 0; i < convolver->segment_count; i++) {
+        fw_scheduler_free(convolver->schedulers[i]);
     }
     free(convolver->heads);
     free(convolver->history);
@@ -135,8 +135,8 @@ static void enter(FwConvolver *convolver, State state)
 static void restart(FwConvolver *convolver, State state)
 {
     bool idle = true;
-    for (size_t i = 0; i < convolver->stage_count; i++) {
-        idle &= fw_scheduler_reset(convolver->stages[i]);
+    for (size_t i = 0; i < convolver->segment_count; i++) {
+        idle &= fw_scheduler_reset(convolver->schedulers[i]);
     }
     memset(convolver->history, 0, convolver->direct_taps * sizeof(float));
     convolver->input.position = 0;
@@ -170,8 +170,8 @@ static void run_filter(const FwConvolver *convolver, size_t filter, float *outpu
 
     const float *parts[FW_MAX_SEGMENTS];
     size_t part_count = 0;
-    for (size_t i = 0; i < convolver->stage_count; i++) {
-        parts[part_count] = fw_scheduler_output(convolver->stages[i], filter, first);
+    for (size_t i = 0; i < convolver->segment_count; i++) {
+        parts[part_count] = fw_scheduler_output(convolver->schedulers[i], filter, first);
         part_count += parts[part_count] != NULL;
     }
     convolver->kernels->direct(convolver->input.samples + first,
@@ -200,8 +200,8 @@ static void end_head_block(FwConvolver *convolver)
                convolver->direct_taps * sizeof(float));
         input->position = 0;
     }
-    for (size_t i = 0; i < convolver->stage_count; i++) {
-        if (!fw_scheduler_advance(convolver->stages[i], input, convolver->live)) {
+    for (size_t i = 0; i < convolver->segment_count; i++) {
+        if (!fw_scheduler_advance(convolver->schedulers[i], input, convolver->live)) {
             enter(convolver, FADING_OUT);
         }
     }
@@ -222,7 +222,7 @@ static size_t run_piece(FwConvolver *convolver, const float *input, float *const
     if (convolver->direct_taps == 0) {
         /* What is yet to come cannot reach this output, but its rounding errors could. */
         memset(ring->samples + ring->position + piece, 0, (room - piece) * sizeof *input);
-        fw_scheduler_refresh(convolver->stages[0], ring);
+        fw_scheduler_refresh(convolver->schedulers[0], ring);
     }
     for (size_t i = 0; i < convolver->filter_count; i++) {
         run_filter(convolver, i, outputs[i] + done, piece);

@@ -1,7 +1,7 @@
 /*
  * One input through several FIR filters that share its transforms, with no added latency.
  *
- * A filter runs in stages of overlap-save with growing blocks. Its first few taps run in direct
+ * A filter runs in segments of overlap-save with growing blocks. Its first few taps run in direct
  * form, and the output is then the same to the last bit however the input is split. If told of a
  * period that its blocks fit, it may transform those taps too, which is cheaper; calls of any other
  * length then cost more, and change the rounding. Which thread does the work never changes a bit.
@@ -9,33 +9,10 @@
 #pragma once
 
 #include "base/error.h"
-#include "base/numbers.h"
-#include "engine/convolver/thread_pool.h"
-
-#include <stddef.h>
-
-enum {
-    /** A filter of FW_MAX_TAPS grows when it is converted to a higher rate. */
-    FW_MAX_CONVOLVER_TAPS = 16 * FW_MAX_TAPS
-};
+#include "engine/convolver/options.h"
+#include "engine/convolver/paths.h"
 
 typedef struct FwConvolver FwConvolver;
-
-typedef struct FwFir {
-    const float *taps;
-    size_t count;
-} FwFir;
-
-/** All zero is a good choice for offline work. Other options change only the rounding. */
-typedef struct FwConvolverOptions {
-    size_t period_frames;  /**< The usual length of a call; 0 if offline. */
-    bool uniform;          /**< A single block size, whatever it costs. */
-    FwThreadPool *workers; /**< May be NULL. They must outlive the convolver. */
-
-    /** Convolvers that run in the same callbacks take turns at their long blocks. From 0 on. */
-    size_t turn;
-    size_t turn_count; /**< 0 counts as 1. */
-} FwConvolverOptions;
 
 /** Copies the taps, which must be finite and number from 1 to FW_MAX_CONVOLVER_TAPS. */
 FwConvolver *fw_convolver_new(const FwFir *filters, size_t filter_count,

@@ -11,9 +11,9 @@ enum {
     OFFLINE_PERIOD_FRAMES = LEAST_WORKER_BLOCK_FRAMES / 2,
     /** A block this small makes no peak in the load, however short the period. */
     ALWAYS_EVEN_BLOCK_FRAMES = 64,
-    /** If the period shrinks, every call pays for a whole block of a stage with no lead. */
+    /** If the period shrinks, every call pays for a whole block of a segment with no lead. */
     MOST_REDONE_BLOCK_FRAMES = 1024,
-    /** A stage's buffers take 52 bytes for each frame of its block, so long filters limit it. */
+    /** A segment's buffers take 52 bytes for each frame of its block, so long filters limit it. */
     LEAST_TAPS_PER_BLOCK_FRAME = 16,
     ALWAYS_AFFORDABLE_BLOCK_FRAMES = 8192,
     /** A larger batch would spend more on its newest terms than it saves on the rest. */
@@ -63,24 +63,24 @@ static double cost_ns(const FwConvolverPlan *plan, const Task *task)
     const double lanes = (double)task->lanes;
     double total = filters * tap_ns * (double)plan->direct_taps / lanes;
     size_t bytes = 0;
-    for (size_t i = 0; i < plan->stage_count; i++) {
-        const FwSegmentPlan *stage = &plan->stages[i];
-        const double block = (double)stage->block_frames;
-        const double levels = __builtin_ctzl(stage->block_frames);
-        const double partitions = (double)stage->partitions;
-        bytes += (1 + task->filter_count) * stage->partitions * stage->block_frames * BIN_BYTES;
+    for (size_t i = 0; i < plan->segment_count; i++) {
+        const FwSegmentPlan *segment = &plan->segments[i];
+        const double block = (double)segment->block_frames;
+        const double levels = __builtin_ctzl(segment->block_frames);
+        const double partitions = (double)segment->partitions;
+        bytes += (1 + task->filter_count) * segment->partitions * segment->block_frames * BIN_BYTES;
 
         /* For the input and for each filter: one transform, and its spectra through memory. */
-        const double moves = spectra_moved(stage->partitions, stage->batch) + 4;
+        const double moves = spectra_moved(segment->partitions, segment->batch) + 4;
         total +=
             (1 + filters) * (level_ns * levels / lanes + call_ns / block + moves * move_ns(bytes));
         total += filters * partitions * product_ns / lanes;
-        total += stage->due_frame ? wake_ns / block : 0;
+        total += segment->due_frame ? wake_ns / block : 0;
     }
     return total;
 }
 
-static FwSegmentPlan stage_for(size_t block, const FwConvolverPlan *plan, const Task *task)
+static FwSegmentPlan segment_for(size_t block, const FwConvolverPlan *plan, const Task *task)
 {
     if (block == plan->head_frames && plan->direct_taps == 0) {
         return (FwSegmentPlan){.block_frames = block, .lead = FW_LEAD_NONE};
@@ -95,20 +95,20 @@ static FwSegmentPlan stage_for(size_t block, const FwConvolverPlan *plan, const 
                            .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
 }
 
-static size_t batch_for(const FwSegmentPlan *stage, const Task *task)
+static size_t batch_for(const FwSegmentPlan *segment, const Task *task)
 {
-    const size_t tiles = stage->block_frames / (task->lanes * FW_TILE_VECTORS);
+    const size_t tiles = segment->block_frames / (task->lanes * FW_TILE_VECTORS);
     const size_t most =
-        stage->block_frames < LEAST_BATCHED_BLOCK_FRAMES ? 1 : fw_min_size(tiles, LARGEST_BATCH);
+        segment->block_frames < LEAST_BATCHED_BLOCK_FRAMES ? 1 : fw_min_size(tiles, LARGEST_BATCH);
     size_t batch = 1;
-    while (2 * batch <= most &&
-           spectra_moved(stage->partitions, 2 * batch) < spectra_moved(stage->partitions, batch)) {
+    while (2 * batch <= most && spectra_moved(segment->partitions, 2 * batch) <
+                                    spectra_moved(segment->partitions, batch)) {
         batch *= 2;
     }
     return batch;
 }
 
-/** A stage for each bit of `blocks`, each running until the next can take over. */
+/** A segment for each bit of `blocks`, each running until the next can take over. */
 static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Task *task)
 {
     const size_t head = blocks & -blocks;
@@ -120,17 +120,18 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
         return false;
     }
     for (size_t rest = blocks; rest; rest &= rest - 1) {
-        plan->stages[plan->stage_count++] = stage_for(rest & -rest, plan, task);
+        plan->segments[plan->segment_count++] = segment_for(rest & -rest, plan, task);
     }
     size_t end_tap = task->tap_count;
-    for (size_t i = plan->stage_count; i-- > 0;) {
-        FwSegmentPlan *stage = &plan->stages[i];
-        const size_t first_tap = fw_segment_plan_first_tap(stage);
+    for (size_t i = plan->segment_count; i-- > 0;) {
+        FwSegmentPlan *segment = &plan->segments[i];
+        const size_t first_tap = fw_segment_plan_first_tap(segment);
         if (first_tap >= end_tap) {
             return false;
         }
-        stage->partitions = 1 + ((end_tap - first_tap - 1) >> __builtin_ctzl(stage->block_frames));
-        stage->batch = batch_for(stage, task);
+        segment->partitions =
+            1 + ((end_tap - first_tap - 1) >> __builtin_ctzl(segment->block_frames));
+        segment->batch = batch_for(segment, task);
         end_tap = first_tap;
     }
     return true;

@@ -1,7 +1,8 @@
-/* How a filter is cut into stages, chosen by a model of their cost. */
+/* How a filter is cut into segments, chosen by a model of their cost. */
 #pragma once
 
-#include "engine/convolver/convolver.h"
+#include "engine/convolver/options.h"
+#include "engine/convolver/paths.h"
 
 enum {
     FW_MAX_SEGMENTS = 8,
@@ -9,7 +10,7 @@ enum {
     FW_LATE_FADE_FRAMES = 256,
 };
 
-/** How many blocks into the filter a stage starts, which is how long it has for its work. */
+/** How many blocks into the filter a segment starts, which is how long it has for its work. */
 typedef enum FwSegmentLead {
     FW_LEAD_NONE,     /**< The block that is still coming in is worked out anew in each call. */
     FW_LEAD_PROMPT,   /**< Each block is worked out as soon as it is complete. */
@@ -26,14 +27,14 @@ typedef struct FwSegmentPlan {
 
 typedef struct FwConvolverPlan {
     size_t head_frames; /**< The smallest block. */
-    size_t direct_taps; /**< As many as `head_frames`, or none if the first stage has no lead. */
-    size_t stage_count;
-    FwSegmentPlan stages[FW_MAX_SEGMENTS]; /**< By rising block, each a power of two. */
+    size_t direct_taps; /**< As many as `head_frames`, or none if the first segment has no lead. */
+    size_t segment_count;
+    FwSegmentPlan segments[FW_MAX_SEGMENTS]; /**< By rising block, each a power of two. */
 } FwConvolverPlan;
 
-static inline size_t fw_segment_plan_first_tap(const FwSegmentPlan *stage)
+static inline size_t fw_segment_plan_first_tap(const FwSegmentPlan *segment)
 {
-    return stage->lead * stage->block_frames;
+    return segment->lead * segment->block_frames;
 }
 
 /** The cheapest plan for filters of `tap_count` taps, on kernels with this tile. */

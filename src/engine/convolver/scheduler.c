@@ -1,6 +1,5 @@
 #include "engine/convolver/scheduler.h"
 
-#include "engine/convolver/worker_job.h"
 #include "engine/realtime.h"
 
 #include <stdlib.h>
@@ -24,113 +23,113 @@ static void finish_block(void *segment)
 }
 
 /** A job that no worker has started this far into the block comes back, to be spread. */
-static size_t withdrawal_frame(const FwScheduler *stage)
+static size_t withdrawal_frame(const FwScheduler *scheduler)
 {
-    return fw_min_size(stage->plan.block_frames / 4 * 3, stage->plan.due_frame);
+    return fw_min_size(scheduler->plan.block_frames / 4 * 3, scheduler->plan.due_frame);
 }
 
 FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
                               const FwKernels *kernels, const FwConvolverOptions *options)
 {
-    FwScheduler *stage =
-        fw_realtime_allocate(1, sizeof *stage + filter_count * sizeof(const float *));
-    if (!stage) {
+    FwScheduler *scheduler =
+        fw_realtime_allocate(1, sizeof *scheduler + filter_count * sizeof(const float *));
+    if (!scheduler) {
         return NULL;
     }
-    stage->plan = *plan;
-    stage->turn = options->turn;
-    stage->turn_count = fw_max_size(options->turn_count, 1);
-    stage->filter_count = filter_count;
-    stage->segment = fw_segment_new(plan, filters, filter_count, kernels);
+    scheduler->plan = *plan;
+    scheduler->turn = options->turn;
+    scheduler->turn_count = fw_max_size(options->turn_count, 1);
+    scheduler->filter_count = filter_count;
+    scheduler->segment = fw_segment_new(plan, filters, filter_count, kernels);
     const bool wants_job = options->workers && plan->due_frame;
-    if (stage->segment && wants_job) {
-        stage->job = fw_pool_job_new(options->workers, finish_block, stage->segment,
-                                     withdrawal_frame(stage));
+    if (scheduler->segment && wants_job) {
+        scheduler->job = fw_pool_job_new(options->workers, finish_block, scheduler->segment,
+                                         withdrawal_frame(scheduler));
     }
-    if (!stage->segment || (wants_job && !stage->job)) {
-        fw_scheduler_free(stage);
+    if (!scheduler->segment || (wants_job && !scheduler->job)) {
+        fw_scheduler_free(scheduler);
         return NULL;
     }
-    return stage;
+    return scheduler;
 }
 
-void fw_scheduler_free(FwScheduler *stage)
+void fw_scheduler_free(FwScheduler *scheduler)
 {
-    if (stage) {
-        fw_pool_job_free(stage->job);
-        fw_segment_free(stage->segment);
-        free(stage);
+    if (scheduler) {
+        fw_pool_job_free(scheduler->job);
+        fw_segment_free(scheduler->segment);
+        free(scheduler);
     }
 }
 
-bool fw_scheduler_reset(FwScheduler *stage)
+bool fw_scheduler_reset(FwScheduler *scheduler)
 {
-    if (stage->handed_over && !fw_pool_job_withdraw(stage->job) &&
-        !fw_pool_job_collect(stage->job)) {
+    if (scheduler->handed_over && !fw_pool_job_withdraw(scheduler->job) &&
+        !fw_pool_job_collect(scheduler->job)) {
         return false;
     }
-    stage->handed_over = false;
-    stage->begun = false;
-    fw_segment_reset(stage->segment);
-    for (size_t i = 0; i < stage->filter_count; i++) {
-        stage->playing[i] = NULL;
+    scheduler->handed_over = false;
+    scheduler->begun = false;
+    fw_segment_reset(scheduler->segment);
+    for (size_t i = 0; i < scheduler->filter_count; i++) {
+        scheduler->playing[i] = NULL;
     }
     return true;
 }
 
-static void finish_and_play(FwScheduler *stage)
+static void finish_and_play(FwScheduler *scheduler)
 {
-    finish_block(stage->segment);
-    for (size_t i = 0; i < stage->filter_count; i++) {
-        stage->playing[i] = fw_segment_output(stage->segment, i);
+    finish_block(scheduler->segment);
+    for (size_t i = 0; i < scheduler->filter_count; i++) {
+        scheduler->playing[i] = fw_segment_output(scheduler->segment, i);
     }
 }
 
-static void begin_block(FwScheduler *stage, const FwInputRing *input, size_t newer)
+static void begin_block(FwScheduler *scheduler, const FwInputRing *input, size_t newer)
 {
-    const size_t older = (newer ? newer : input->frames) - stage->plan.block_frames;
-    fw_segment_begin(stage->segment, input->samples + older, input->samples + newer);
-    stage->begun = true;
+    const size_t older = (newer ? newer : input->frames) - scheduler->plan.block_frames;
+    fw_segment_begin(scheduler->segment, input->samples + older, input->samples + newer);
+    scheduler->begun = true;
 }
 
-void fw_scheduler_refresh(FwScheduler *stage, const FwInputRing *input)
+void fw_scheduler_refresh(FwScheduler *scheduler, const FwInputRing *input)
 {
-    if (input->position & (stage->plan.block_frames - 1)) {
-        fw_segment_redo(stage->segment);
+    if (input->position & (scheduler->plan.block_frames - 1)) {
+        fw_segment_redo(scheduler->segment);
     } else {
-        begin_block(stage, input, input->position);
+        begin_block(scheduler, input, input->position);
     }
-    finish_and_play(stage);
+    finish_and_play(scheduler);
 }
 
-static void turn_block(FwScheduler *stage, const FwInputRing *input, bool live)
+static void turn_block(FwScheduler *scheduler, const FwInputRing *input, bool live)
 {
     const size_t end = input->position ? input->position : input->frames;
-    if (stage->plan.lead == FW_LEAD_PROMPT) {
-        begin_block(stage, input, end - stage->plan.block_frames);
-        finish_and_play(stage);
-    } else if (stage->plan.lead == FW_LEAD_DEFERRED) {
-        if (stage->begun) {
-            finish_and_play(stage);
+    if (scheduler->plan.lead == FW_LEAD_PROMPT) {
+        begin_block(scheduler, input, end - scheduler->plan.block_frames);
+        finish_and_play(scheduler);
+    } else if (scheduler->plan.lead == FW_LEAD_DEFERRED) {
+        if (scheduler->begun) {
+            finish_and_play(scheduler);
         }
-        begin_block(stage, input, end - stage->plan.block_frames);
-        stage->spread_from = 0;
-        stage->handed_over = live && stage->job && fw_pool_job_submit(stage->job);
+        begin_block(scheduler, input, end - scheduler->plan.block_frames);
+        scheduler->spread_from = 0;
+        scheduler->handed_over = live && scheduler->job && fw_pool_job_submit(scheduler->job);
     }
 }
 
-static bool watch_worker(FwScheduler *stage, size_t frame)
+static bool watch_worker(FwScheduler *scheduler, size_t frame)
 {
-    if (frame == withdrawal_frame(stage) && fw_pool_job_withdraw(stage->job)) {
-        fw_pool_job_count_late(stage->job);
-        stage->handed_over = false;
-        stage->spread_from = frame;
-    } else if (frame == stage->plan.due_frame) {
-        if (!fw_pool_job_collect(stage->job)) {
-            fw_pool_job_count_late(stage->job);
+    if (frame == withdrawal_frame(scheduler) && fw_pool_job_withdraw(scheduler->job)) {
+        fw_pool_job_count_late(scheduler->job);
+        scheduler->handed_over = false;
+        scheduler->spread_from = frame;
+    } else if (frame == scheduler->plan.due_frame) {
+        if (!fw_pool_job_collect(scheduler->job)) {
+            fw_pool_job_count_late(scheduler->job);
             return false;
         }
-        stage->handed_over = false;
+        scheduler->handed_over = false;
     }
     return true;
 }
@@ -139,32 +138,33 @@ static bool watch_worker(FwScheduler *stage, size_t frame)
  * The time left in the block is shared out among the convolvers. Their transforms thus fall in
  * different callbacks, and each one's spectrum is still in the cache for its next step.
  */
-static void work_in_turn(FwScheduler *stage, size_t frame)
+static void work_in_turn(FwScheduler *scheduler, size_t frame)
 {
-    const size_t whole = stage->plan.block_frames - stage->spread_from;
-    const size_t passed = (frame - stage->spread_from) * stage->turn_count;
-    if (passed > stage->turn * whole) {
-        fw_segment_work(stage->segment, fw_min_size(passed - stage->turn * whole, whole), whole);
+    const size_t whole = scheduler->plan.block_frames - scheduler->spread_from;
+    const size_t passed = (frame - scheduler->spread_from) * scheduler->turn_count;
+    if (passed > scheduler->turn * whole) {
+        fw_segment_work(scheduler->segment, fw_min_size(passed - scheduler->turn * whole, whole),
+                        whole);
     }
 }
 
-bool fw_scheduler_advance(FwScheduler *stage, const FwInputRing *input, bool live)
+bool fw_scheduler_advance(FwScheduler *scheduler, const FwInputRing *input, bool live)
 {
-    const size_t block = stage->plan.block_frames;
+    const size_t block = scheduler->plan.block_frames;
     const size_t frame = input->position & (block - 1);
-    if (stage->handed_over) {
-        return watch_worker(stage, frame);
+    if (scheduler->handed_over) {
+        return watch_worker(scheduler, frame);
     }
     if (frame == 0) {
-        turn_block(stage, input, live);
-    } else if (stage->plan.lead == FW_LEAD_DEFERRED && stage->begun) {
-        work_in_turn(stage, frame);
+        turn_block(scheduler, input, live);
+    } else if (scheduler->plan.lead == FW_LEAD_DEFERRED && scheduler->begun) {
+        work_in_turn(scheduler, frame);
     }
     return true;
 }
 
-const float *fw_scheduler_output(const FwScheduler *stage, size_t filter, size_t position)
+const float *fw_scheduler_output(const FwScheduler *scheduler, size_t filter, size_t position)
 {
-    const float *block = stage->playing[filter];
-    return block ? block + (position & (stage->plan.block_frames - 1)) : NULL;
+    const float *block = scheduler->playing[filter];
+    return block ? block + (position & (scheduler->plan.block_frames - 1)) : NULL;
 }

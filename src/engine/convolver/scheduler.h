@@ -18,19 +18,20 @@ typedef struct FwInputRing {
 /** NULL if memory runs out. */
 FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
                               const FwKernels *kernels, const FwConvolverOptions *options);
-void fw_scheduler_free(FwScheduler *stage);
+void fw_scheduler_free(FwScheduler *scheduler);
 
-/** Forgets the input so far. False, with nothing done, while a worker is busy with the stage. */
-bool fw_scheduler_reset(FwScheduler *stage);
+/** Forgets the input so far. False, with nothing done, while a worker is busy with the segment. */
+bool fw_scheduler_reset(FwScheduler *scheduler);
 
-/** For a stage with no lead: works out the block that `input->position` is in, as it now stands. */
-void fw_scheduler_refresh(FwScheduler *stage, const FwInputRing *input);
+/** For a segment with no lead: works out the block that `input->position` is in, as it now stands.
+ */
+void fw_scheduler_refresh(FwScheduler *scheduler, const FwInputRing *input);
 
 /**
- * Does what is due at the end of a head block. False if a worker is stuck: the stage's output then
- * lasts to the end of its block, and it must be reset before it goes further.
+ * Does what is due at the end of a head block. False if a worker is stuck: the segment's output
+ * then lasts to the end of its block, and it must be reset before it goes further.
  */
-bool fw_scheduler_advance(FwScheduler *stage, const FwInputRing *input, bool live);
+bool fw_scheduler_advance(FwScheduler *scheduler, const FwInputRing *input, bool live);
 
 /** A filter's output from `position` in the ring to the end of the block; NULL for silence. */
-const float *fw_scheduler_output(const FwScheduler *stage, size_t filter, size_t position);
+const float *fw_scheduler_output(const FwScheduler *scheduler, size_t filter, size_t position);

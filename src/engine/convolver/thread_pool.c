@@ -1,7 +1,6 @@
 #include "engine/convolver/thread_pool.h"
 
 #include "base/numbers.h"
-#include "engine/convolver/worker_job.h"
 #include "engine/realtime.h"
 
 #include <errno.h>
@@ -19,7 +18,7 @@ enum {
 
 /** Whichever thread clears `queued` owns the work. A worker posts `finished` to give it back. */
 struct FwPoolJob {
-    FwThreadPool *workers;
+    FwThreadPool *pool;
     FwPoolJob *next;
     void (*work)(void *context);
     void *context;
@@ -52,28 +51,28 @@ static bool claim(FwPoolJob *job)
     return atomic_load(&job->queued) && atomic_exchange(&job->queued, false);
 }
 
-static FwPoolJob *claim_most_urgent(FwThreadPool *workers)
+static FwPoolJob *claim_most_urgent(FwThreadPool *pool)
 {
-    pthread_mutex_lock(&workers->lock);
-    FwPoolJob *job = workers->jobs;
+    pthread_mutex_lock(&pool->lock);
+    FwPoolJob *job = pool->jobs;
     while (job && !claim(job)) {
         job = job->next;
     }
-    pthread_mutex_unlock(&workers->lock);
+    pthread_mutex_unlock(&pool->lock);
     return job;
 }
 
 static void *serve(void *context)
 {
-    FwThreadPool *workers = context;
+    FwThreadPool *pool = context;
     fw_denormals_flush();
-    while (!atomic_load(&workers->stopping)) {
-        FwPoolJob *job = claim_most_urgent(workers);
+    while (!atomic_load(&pool->stopping)) {
+        FwPoolJob *job = claim_most_urgent(pool);
         if (job) {
             job->work(job->context);
             sem_post(&job->finished);
         } else {
-            wait_for(&workers->wake);
+            wait_for(&pool->wake);
         }
     }
     return NULL;
@@ -87,7 +86,7 @@ static size_t spare_cores(void)
 }
 
 /** Returns an errno value. Signals are the program's business, so the threads block them all. */
-static int start_threads(FwThreadPool *workers, size_t count)
+static int start_threads(FwThreadPool *pool, size_t count)
 {
     sigset_t all;
     sigset_t before;
@@ -98,12 +97,12 @@ static int start_threads(FwThreadPool *workers, size_t count)
     pthread_attr_setstacksize(&attributes, STACK_BYTES);
 
     int failure = 0;
-    while (!failure && workers->thread_count < count) {
-        pthread_t *thread = &workers->threads[workers->thread_count];
-        failure = pthread_create(thread, &attributes, serve, workers);
+    while (!failure && pool->thread_count < count) {
+        pthread_t *thread = &pool->threads[pool->thread_count];
+        failure = pthread_create(thread, &attributes, serve, pool);
         if (!failure) {
             pthread_setname_np(*thread, "flatwave-worker");
-            workers->thread_count++;
+            pool->thread_count++;
         }
     }
     pthread_attr_destroy(&attributes);
@@ -113,8 +112,8 @@ static int start_threads(FwThreadPool *workers, size_t count)
 
 FwThreadPool *fw_thread_pool_new(size_t thread_count, FwError *error)
 {
-    FwThreadPool *workers = FW_REALTIME_NEW(FwThreadPool, 1);
-    if (!workers) {
+    FwThreadPool *pool = FW_REALTIME_NEW(FwThreadPool, 1);
+    if (!pool) {
         fw_error_set(error, FW_ERR_MEMORY, "out of memory for the worker threads");
         return NULL;
     }
@@ -122,46 +121,46 @@ FwThreadPool *fw_thread_pool_new(size_t thread_count, FwError *error)
     pthread_mutexattr_t attributes;
     pthread_mutexattr_init(&attributes);
     pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
-    if (pthread_mutex_init(&workers->lock, &attributes) != 0) {
-        pthread_mutex_init(&workers->lock, NULL);
+    if (pthread_mutex_init(&pool->lock, &attributes) != 0) {
+        pthread_mutex_init(&pool->lock, NULL);
     }
     pthread_mutexattr_destroy(&attributes);
-    sem_init(&workers->wake, 0, 0);
+    sem_init(&pool->wake, 0, 0);
 
     const size_t count = fw_min_size(thread_count ? thread_count : spare_cores(), FW_MAX_WORKERS);
-    const int failure = start_threads(workers, count);
+    const int failure = start_threads(pool, count);
     if (failure) {
-        fw_thread_pool_free(workers);
+        fw_thread_pool_free(pool);
         errno = failure;
         fw_error_set_system(error, "cannot start a worker thread");
         return NULL;
     }
-    return workers;
+    return pool;
 }
 
-void fw_thread_pool_free(FwThreadPool *workers)
+void fw_thread_pool_free(FwThreadPool *pool)
 {
-    if (!workers) {
+    if (!pool) {
         return;
     }
-    atomic_store(&workers->stopping, true);
-    for (size_t i = 0; i < workers->thread_count; i++) {
-        sem_post(&workers->wake);
+    atomic_store(&pool->stopping, true);
+    for (size_t i = 0; i < pool->thread_count; i++) {
+        sem_post(&pool->wake);
     }
-    for (size_t i = 0; i < workers->thread_count; i++) {
-        pthread_join(workers->threads[i], NULL);
+    for (size_t i = 0; i < pool->thread_count; i++) {
+        pthread_join(pool->threads[i], NULL);
     }
-    sem_destroy(&workers->wake);
-    pthread_mutex_destroy(&workers->lock);
-    free(workers);
+    sem_destroy(&pool->wake);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
 }
 
-bool fw_thread_pool_set_priority(FwThreadPool *workers, int audio_priority, FwError *error)
+bool fw_thread_pool_set_priority(FwThreadPool *pool, int audio_priority, FwError *error)
 {
     const struct sched_param below = {audio_priority > 1 ? audio_priority - 1 : 0};
     const int policy = below.sched_priority > 0 ? SCHED_FIFO : SCHED_OTHER;
-    for (size_t i = 0; i < workers->thread_count; i++) {
-        errno = pthread_setschedparam(workers->threads[i], policy, &below);
+    for (size_t i = 0; i < pool->thread_count; i++) {
+        errno = pthread_setschedparam(pool->threads[i], policy, &below);
         if (errno) {
             return FW_FAIL_SYSTEM(error, "cannot give the workers realtime priority %d",
                                   below.sched_priority);
@@ -170,42 +169,42 @@ bool fw_thread_pool_set_priority(FwThreadPool *workers, int audio_priority, FwEr
     return true;
 }
 
-void fw_thread_pool_set_waiting(FwThreadPool *workers, bool waiting)
+void fw_thread_pool_set_waiting(FwThreadPool *pool, bool waiting)
 {
-    atomic_store_explicit(&workers->waiting, waiting, memory_order_relaxed);
+    atomic_store_explicit(&pool->waiting, waiting, memory_order_relaxed);
 }
 
-void fw_thread_pool_set_period(FwThreadPool *workers, size_t period_frames)
+void fw_thread_pool_set_period(FwThreadPool *pool, size_t period_frames)
 {
-    atomic_store_explicit(&workers->period_frames, period_frames, memory_order_relaxed);
+    atomic_store_explicit(&pool->period_frames, period_frames, memory_order_relaxed);
 }
 
-uint64_t fw_thread_pool_late_count(const FwThreadPool *workers)
+uint64_t fw_thread_pool_late_count(const FwThreadPool *pool)
 {
-    return atomic_load(&workers->late_count);
+    return atomic_load(&pool->late_count);
 }
 
-FwPoolJob *fw_pool_job_new(FwThreadPool *workers, void (*work)(void *context), void *context,
+FwPoolJob *fw_pool_job_new(FwThreadPool *pool, void (*work)(void *context), void *context,
                            size_t slack_frames)
 {
     FwPoolJob *job = FW_REALTIME_NEW(FwPoolJob, 1);
     if (!job) {
         return NULL;
     }
-    job->workers = workers;
+    job->pool = pool;
     job->work = work;
     job->context = context;
     job->slack_frames = slack_frames;
     sem_init(&job->finished, 0, 0);
 
-    pthread_mutex_lock(&workers->lock);
-    FwPoolJob **link = &workers->jobs;
+    pthread_mutex_lock(&pool->lock);
+    FwPoolJob **link = &pool->jobs;
     while (*link && (*link)->slack_frames <= slack_frames) {
         link = &(*link)->next;
     }
     job->next = *link;
     *link = job;
-    pthread_mutex_unlock(&workers->lock);
+    pthread_mutex_unlock(&pool->lock);
     return job;
 }
 
@@ -214,13 +213,13 @@ void fw_pool_job_free(FwPoolJob *job)
     if (!job) {
         return;
     }
-    pthread_mutex_lock(&job->workers->lock);
-    FwPoolJob **link = &job->workers->jobs;
+    pthread_mutex_lock(&job->pool->lock);
+    FwPoolJob **link = &job->pool->jobs;
     while (*link != job) {
         link = &(*link)->next;
     }
     *link = job->next;
-    pthread_mutex_unlock(&job->workers->lock);
+    pthread_mutex_unlock(&job->pool->lock);
 
     if (job->submitted && !claim(job)) {
         wait_for(&job->finished);
@@ -231,15 +230,14 @@ void fw_pool_job_free(FwPoolJob *job)
 
 bool fw_pool_job_submit(FwPoolJob *job)
 {
-    FwThreadPool *workers = job->workers;
+    FwThreadPool *pool = job->pool;
     /* Only a span of two periods is sure to hold a whole one. */
-    if (!atomic_load(&workers->waiting) &&
-        job->slack_frames < 2 * atomic_load(&workers->period_frames)) {
+    if (!atomic_load(&pool->waiting) && job->slack_frames < 2 * atomic_load(&pool->period_frames)) {
         return false;
     }
     job->submitted = true;
     atomic_store(&job->queued, true);
-    sem_post(&workers->wake);
+    sem_post(&pool->wake);
     return true;
 }
 
@@ -251,7 +249,7 @@ bool fw_pool_job_withdraw(FwPoolJob *job)
 
 bool fw_pool_job_collect(FwPoolJob *job)
 {
-    if (atomic_load(&job->workers->waiting)) {
+    if (atomic_load(&job->pool->waiting)) {
         wait_for(&job->finished);
     } else if (sem_trywait(&job->finished) != 0) {
         return false;
@@ -262,7 +260,7 @@ bool fw_pool_job_collect(FwPoolJob *job)
 
 void fw_pool_job_count_late(FwPoolJob *job)
 {
-    if (!atomic_load(&job->workers->waiting)) {
-        atomic_fetch_add(&job->workers->late_count, 1);
+    if (!atomic_load(&job->pool->waiting)) {
+        atomic_fetch_add(&job->pool->late_count, 1);
     }
 }

@@ -1,7 +1,6 @@
 #include "engine/convolver/kernels/kernels.h"
 
 #include "base/numbers.h"
-#include "engine/convolver/kernels/twiddles.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -9,13 +9,13 @@
 
 #include "base/error.h"
 #include "engine/convolver/kernels/level_arrays.h"
+#include "engine/convolver/kernels/twiddles.h"
 
 #include <stddef.h>
 
 enum {
     /** Every loop keeps this many vectors in flight. Their frames, bins or sections are a tile. */
     FW_TILE_VECTORS = 4,
-    FW_MAX_BLOCK_FRAMES = 65536,
     FW_MAX_BANK_FRAMES = 64,
 };
 

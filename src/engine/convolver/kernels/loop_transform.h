@@ -3,7 +3,7 @@
  *
  * Overlap-save discards what wraps round, so it may as well multiply modulo x^2N + 1 as modulo
  * x^2N - 1. A real polynomial modulo x^2N + 1 is known from its remainder modulo x^N - i, which is
- * simply older + i newer. Halving that modulus again and again (see roots.h) leaves N complex
+ * simply older + i newer. Halving that modulus again and again (see twiddles.h) leaves N complex
  * bins that multiply one by one. Unlike a real FFT, this has no pass to untangle the halves and no
  * special bins at 0 Hz and half the rate; and as their order is free, it has no bit reversal.
  */
@@ -16,8 +16,8 @@ enum {
     CACHED_VECTORS = 16384 / sizeof(Complex)
 };
 
-/** The roots of `count` neighbouring nodes, over and over across the lanes. */
-INLINED Complex roots_at(size_t node, size_t count)
+/** The twiddles of `count` neighbouring nodes, over and over across the lanes. */
+INLINED Complex twiddles_at(size_t node, size_t count)
 {
     return (Complex){repeat(fw_twiddles.real + node, count),
                      repeat(fw_twiddles.imaginary + node, count)};
@@ -42,14 +42,14 @@ INLINED void join(Complex *a, Complex *b, Complex w)
                    subtract_product(imaginary * w.real, real, w.imaginary)};
 }
 
-/** A node's root and its children's: what two levels need. */
+/** A node's twiddle and its children's: what two levels need. */
 typedef struct Family {
     Complex parent, left, right;
 } Family;
 
 INLINED Family family_at(size_t node)
 {
-    return (Family){roots_at(node, 1), roots_at(2 * node, 1), roots_at(2 * node + 1, 1)};
+    return (Family){twiddles_at(node, 1), twiddles_at(2 * node, 1), twiddles_at(2 * node + 1, 1)};
 }
 
 INLINED void split_twice(Complex x[4], const Family *w)
@@ -125,8 +125,8 @@ INLINED void split_lanes(const Stretch *stretch, bool paired)
         Complex x[4];
         gather(x, stretch->bins + v, 1);
         if (paired) {
-            split(&x[0], &x[1], roots_at(node, 1));
-            split(&x[2], &x[3], roots_at(node + 1, 1));
+            split(&x[0], &x[1], twiddles_at(node, 1));
+            split(&x[2], &x[3], twiddles_at(node + 1, 1));
         }
         UNROLLED
         for (size_t nodes = 2; nodes <= LANES; nodes *= 2) {
@@ -134,7 +134,7 @@ INLINED void split_lanes(const Stretch *stretch, bool paired)
             for (size_t k = 0; k < 4; k += 2) {
                 zip(&x[k].real, &x[k + 1].real);
                 zip(&x[k].imaginary, &x[k + 1].imaginary);
-                split(&x[k], &x[k + 1], roots_at((node + k / 2) * nodes, nodes));
+                split(&x[k], &x[k + 1], twiddles_at((node + k / 2) * nodes, nodes));
             }
         }
         scatter(x, stretch->bins + v, 1);
@@ -151,14 +151,14 @@ INLINED void join_lanes(const Stretch *stretch, bool paired)
         for (size_t nodes = LANES; nodes >= 2; nodes /= 2) {
             UNROLLED
             for (size_t k = 0; k < 4; k += 2) {
-                join(&x[k], &x[k + 1], roots_at((node + k / 2) * nodes, nodes));
+                join(&x[k], &x[k + 1], twiddles_at((node + k / 2) * nodes, nodes));
                 unzip(&x[k].real, &x[k + 1].real);
                 unzip(&x[k].imaginary, &x[k + 1].imaginary);
             }
         }
         if (paired) {
-            join(&x[0], &x[1], roots_at(node, 1));
-            join(&x[2], &x[3], roots_at(node + 1, 1));
+            join(&x[0], &x[1], twiddles_at(node, 1));
+            join(&x[2], &x[3], twiddles_at(node + 1, 1));
         }
         scatter(x, stretch->bins + v, 1);
     }

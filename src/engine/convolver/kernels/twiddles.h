@@ -1,7 +1,9 @@
 /* The twiddle factors of the convolver's transform. One table serves every size. */
 #pragma once
 
-#include "engine/convolver/kernels/kernels.h"
+enum {
+    FW_MAX_BLOCK_FRAMES = 65536
+};
 
 /**
  * A binary tree, with node 1 at the top and nodes 2k and 2k + 1 under node k. Each node stands for

@@ -44,10 +44,10 @@ TEST(the_longest_filter_is_as_exact)
                    error_limit_db);
 }
 
-TEST(a_uniform_plan_has_one_stage_and_is_exact)
+TEST(a_uniform_plan_has_one_segment_and_is_exact)
 {
     const FwConvolverOptions options = {.period_frames = 128, .uniform = true};
-    assert_int_equal(fw_convolver_plan(65536, 1, 64, &options).stage_count, 1);
+    assert_int_equal(fw_convolver_plan(65536, 1, 64, &options).segment_count, 1);
     assert_at_most(error_db(65536, options), -120);
 }
 
@@ -155,12 +155,12 @@ static void check_plan(size_t taps, size_t tile_frames, size_t period_frames)
     const FwConvolverOptions options = {.period_frames = period_frames};
     const FwConvolverPlan plan = fw_convolver_plan(taps, 1, tile_frames, &options);
     size_t covered = plan.direct_taps;
-    for (size_t i = 0; i < plan.stage_count; i++) {
-        const FwSegmentPlan *stage = &plan.stages[i];
-        assert_int_equal(fw_segment_plan_first_tap(stage), covered);
-        assert_true(stage->lead == FW_LEAD_DEFERRED || i == 0 ||
-                    stage->block_frames <= period_frames);
-        covered += stage->partitions * stage->block_frames;
+    for (size_t i = 0; i < plan.segment_count; i++) {
+        const FwSegmentPlan *segment = &plan.segments[i];
+        assert_int_equal(fw_segment_plan_first_tap(segment), covered);
+        assert_true(segment->lead == FW_LEAD_DEFERRED || i == 0 ||
+                    segment->block_frames <= period_frames);
+        covered += segment->partitions * segment->block_frames;
     }
     assert_true(covered >= taps);
 }
@@ -198,7 +198,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kernel_matches_double_precision_at_any_length),
         cmocka_unit_test(the_longest_filter_is_as_exact),
-        cmocka_unit_test(a_uniform_plan_has_one_stage_and_is_exact),
+        cmocka_unit_test(a_uniform_plan_has_one_segment_and_is_exact),
         cmocka_unit_test(the_split_changes_no_bit),
         cmocka_unit_test(a_plan_for_one_period_runs_at_any_other),
         cmocka_unit_test(filters_of_different_lengths_share_an_input),

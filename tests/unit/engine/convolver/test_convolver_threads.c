@@ -2,7 +2,6 @@
 #include "support/convolution.h"
 
 #include "engine/convolver/segment.h"
-#include "engine/convolver/worker_job.h"
 
 #include <pthread.h>
 #include <semaphore.h>
@@ -47,7 +46,7 @@ typedef struct Rig {
     const float *exact; /**< With no workers. */
     float *output;
     size_t position;
-    FwSegmentPlan worker_stage; /**< The first that a worker runs. */
+    FwSegmentPlan worker_segment; /**< The first that a worker runs. */
     FwThreadPool *workers;
     FwConvolver *convolver;
 } Rig;
@@ -67,9 +66,9 @@ static int set_up(void **state)
 
     const FwConvolverPlan plan =
         fw_convolver_plan(TAPS, 1, fw_kernels_choose(NULL)->tile_frames, &options);
-    rig.worker_stage = plan.stages[plan.stage_count - 1];
+    rig.worker_segment = plan.segments[plan.segment_count - 1];
     *state = &rig;
-    return rig.worker_stage.due_frame ? 0 : -1;
+    return rig.worker_segment.due_frame ? 0 : -1;
 }
 
 static int tear_down(void **state)
@@ -92,7 +91,7 @@ static void run_to(Rig *rig, size_t end)
 /** Runs to the end of the third large block, and traps the worker that takes it. */
 static void catch_worker(Rig *rig)
 {
-    const size_t block = rig->worker_stage.block_frames;
+    const size_t block = rig->worker_segment.block_frames;
     run_to(rig, 2 * block);
     fw_convolver_go_live(rig->convolver);
     atomic_store(&trap.armed, true);
@@ -106,7 +105,7 @@ static void waiting_for_the_workers_changes_no_bit(void **state)
     fw_thread_pool_set_waiting(rig->workers, true);
     fw_convolver_go_live(rig->convolver);
     atomic_store(&trap.armed, true);
-    run_to(rig, rig->worker_stage.block_frames);
+    run_to(rig, rig->worker_segment.block_frames);
     sem_wait(&trap.caught);
     sem_post(&trap.released);
     run_to(rig, FRAMES);
@@ -128,13 +127,13 @@ static void blocks_that_no_worker_starts_are_counted_and_still_exact(void **stat
     fw_pool_job_free(hog);
     assert_memory_equal(rig->output, rig->exact, FRAMES * sizeof(float));
     assert_int_equal(fw_thread_pool_late_count(rig->workers),
-                     FRAMES / rig->worker_stage.block_frames - 1);
+                     FRAMES / rig->worker_segment.block_frames - 1);
 }
 
 static void a_period_too_long_for_the_workers_keeps_the_work(void **state)
 {
     Rig *rig = *state;
-    fw_thread_pool_set_period(rig->workers, rig->worker_stage.block_frames / 2);
+    fw_thread_pool_set_period(rig->workers, rig->worker_segment.block_frames / 2);
     fw_convolver_go_live(rig->convolver);
     atomic_store(&trap.armed, true);
     run_to(rig, FRAMES);
@@ -152,8 +151,8 @@ static void a_stuck_worker_fades_the_sound_out_and_in_again(void **state)
 {
     Rig *rig = *state;
     catch_worker(rig);
-    const size_t due = rig->position + rig->worker_stage.due_frame;
-    run_to(rig, 8 * rig->worker_stage.block_frames);
+    const size_t due = rig->position + rig->worker_segment.due_frame;
+    run_to(rig, 8 * rig->worker_segment.block_frames);
     assert_int_equal(fw_thread_pool_late_count(rig->workers), 1);
     assert_memory_equal(rig->output, rig->exact, due * sizeof(float));
     for (size_t n = due; n < rig->position; n++) {
