@@ -7,6 +7,7 @@
 #include "cli/measurement_summary.h"
 #include "format/audio/audio_file.h"
 #include "format/measurement/measurement_file.h"
+#include "format/measurement/measurement_json.h"
 #include "format/measurement/stimulus_file.h"
 #include "measure/sync/timing.h"
 
@@ -99,7 +100,7 @@ static FwMeasurement *analyse(Request *request, const FwStimulus *stimulus,
     }
     if (request->loopback) {
         const FwAudio wire = channel_of(recording, request->loopback);
-        FwMeasurement *reference = fw_analyse(stimulus, &wire, &request->options, error);
+        FwMeasurement *reference = fw_analyse(stimulus, &wire, &request->options, NULL, error);
         if (!reference) {
             fw_error_prefix(error, "the loopback channel");
             return NULL;
@@ -108,7 +109,7 @@ static FwMeasurement *analyse(Request *request, const FwStimulus *stimulus,
         fw_measurement_free(reference);
     }
     const FwAudio microphone = channel_of(recording, microphone_channel(request, recording));
-    return fw_analyse(stimulus, &microphone, &request->options, error);
+    return fw_analyse(stimulus, &microphone, &request->options, NULL, error);
 }
 
 static FwMeasurement *measure(Request *request, const char *path, FwError *error)

@@ -2,7 +2,8 @@
 #include "base/numbers.h"
 #include "cli/arguments.h"
 #include "format/measurement/stimulus_file.h"
-#include "measure/technique.h"
+#include "measure/generator.h"
+#include "measure/kinds/table.h"
 
 #include <stdio.h>
 #include <string.h>

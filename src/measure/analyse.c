@@ -2,38 +2,22 @@
 
 #include "base/log.h"
 #include "base/numbers.h"
-#include "measure/checks/refusal.h"
 #include "measure/checks/response_checks.h"
 #include "measure/checks/sample_checks.h"
 #include "measure/checks/snr.h"
 #include "measure/kinds/line_up.h"
+#include "measure/kinds/table.h"
 #include "measure/sync/alignment.h"
 #include "measure/sync/timing.h"
 
 #include <stdio.h>
 
-#define FIELD(name) offsetof(FwAnalysisOptions, name)
-
-const FwSetting fw_analysis_settings[] = {
-    {"sensitivity", FW_SETTING_NUMBER, FIELD(sensitivity_dbfs), "dBFS",
-     "the microphone's RMS level for 94 dB SPL", .low = -120, .high = 40, .automatic = true},
-    {"min-snr", FW_SETTING_NUMBER, FIELD(least_snr_db), "dB",
-     "refuse a take with a lower signal-to-noise ratio", .low = -20, .high = 100},
-    {"max-compression", FW_SETTING_NUMBER, FIELD(most_compression_db), "dB",
-     "refuse a take whose gain changes by more", .low = 0.1, .high = 60},
-    {"kernels", FW_SETTING_CHOICE, FIELD(kernel_method),
-     .help = "how a volterra take's kernels are estimated", .choices = fw_kernel_method_names},
-    {"force", FW_SETTING_SWITCH, FIELD(force), .help = "warn of a bad take instead of refusing it"},
-    {0},
-};
-
-const FwAnalysisOptions fw_analysis_defaults = {.least_snr_db = 10, .most_compression_db = 2};
-
-/** Whether to go on after a check, which has set `error` if it did not pass. */
-static bool survives(bool passed, bool force, const FwError *error)
+/** Whether to go on after a check, which has set `failure` if it did not pass. */
+static bool survives(bool passed, bool force, FwFailure *failure)
 {
     if (!passed && force) {
-        fw_log_warning("%s", error->message);
+        fw_log_warning("%s", failure->error.message);
+        failure->refusal = FW_REFUSAL_NONE;
     }
     return passed || force;
 }
@@ -72,20 +56,20 @@ static FwTakeRow read_row(const FwAlignment *alignment, FwMeasurement *measureme
     return row;
 }
 
-static bool judge(const FwEvidence *evidence, FwError *error)
+static bool judge(const FwEvidence *evidence, FwFailure *failure)
 {
-    static bool (*const checks[])(const FwEvidence *, FwError *) = {
+    static bool (*const checks[])(const FwEvidence *, FwFailure *) = {
         fw_check_timing, fw_check_gain, fw_check_bands, fw_check_clicks, fw_check_noise,
     };
     /* A line-up is there to put these right, so it has to give its figures. */
     const bool force =
         evidence->options->force || evidence->take->stimulus->spec.kind == FW_STIMULUS_LINE_UP;
     fw_sort_levels(evidence);
-    if (!survives(fw_check_presence(evidence, error), evidence->options->force, error)) {
+    if (!survives(fw_check_presence(evidence, failure), evidence->options->force, failure)) {
         return false;
     }
     for (size_t i = 0; i < FW_COUNT(checks); i++) {
-        if (!survives(checks[i](evidence, error), force, error)) {
+        if (!survives(checks[i](evidence, failure), force, failure)) {
             return false;
         }
     }
@@ -124,8 +108,8 @@ static void take_out_path(FwMeasurement *measurement, const FwAlignment *alignme
     measurement->arrival_seconds = measurement->start_seconds + arrival_frames / response->rate_hz;
 }
 
-static bool read_sequel(const FwTake *take, const FwAnalysisOptions *options,
-                        FwMeasurement *measurement, FwError *error)
+static bool read_trailer(const FwTake *take, const FwAnalysisOptions *options,
+                         FwMeasurement *measurement, FwError *error)
 {
     const FwStimulus *stimulus = take->stimulus;
     const FwPart *part = &stimulus->trailer;
@@ -138,13 +122,13 @@ static bool read_sequel(const FwTake *take, const FwAnalysisOptions *options,
     for (size_t n = 0; n < part->frames; n++) {
         played[n] *= gain;
     }
-    return fw_sequel_of(stimulus->spec.kind)
+    return fw_trailer_of(stimulus->spec.kind)
         ->analyse(&stimulus->spec, options, played, take->heard + part->first + take->lead_frames,
                   part->frames, measurement, error);
 }
 
 static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recording,
-                              const FwAnalysisOptions *options, FwError *error)
+                              const FwAnalysisOptions *options, FwFailure *failure)
 {
     const FwTake *take = &alignment->take;
     const FwStimulusSpec *spec = &take->stimulus->spec;
@@ -170,9 +154,9 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
         .heard_from_seconds = alignment->delay_seconds - (double)take->lead_frames / take->rate_hz,
         .range_db = alignment->range_db,
     };
-    if (judge(&evidence, error)) {
+    if (judge(&evidence, failure)) {
         take_out_path(measurement, alignment, options);
-        if (read_sequel(take, options, measurement, error)) {
+        if (read_trailer(take, options, measurement, &failure->error)) {
             return measurement;
         }
     }
@@ -180,25 +164,37 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
     return NULL;
 }
 
-static bool check_xruns(unsigned xruns, FwError *error)
+static bool check_xruns(unsigned xruns, FwFailure *failure)
 {
-    return xruns == 0 || FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "%u xrun%s during the take",
+    return xruns == 0 || FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "%u xrun%s during the take",
                                    xruns, xruns == 1 ? "" : "s");
 }
 
-FwMeasurement *fw_analyse(const FwStimulus *stimulus, const FwAudio *recording,
-                          const FwAnalysisOptions *options, FwError *error)
+static FwMeasurement *analyse(const FwStimulus *stimulus, const FwAudio *recording,
+                              const FwAnalysisOptions *options, FwFailure *failure)
 {
     FW_SCRATCH(scratch);
-    FwError unwanted;
-    error = error ? error : &unwanted;
     const bool force = options->force;
     FwAlignment alignment;
-    if (!survives(check_xruns(options->xruns, error), force, error) ||
-        !fw_align(&scratch, stimulus, recording, options, &alignment, error) ||
-        !survives(fw_check_clipping(&alignment, recording, error), force, error) ||
-        !survives(fw_check_gaps(&alignment, recording, error), force, error)) {
+    if (!survives(check_xruns(options->xruns, failure), force, failure) ||
+        !fw_align(&scratch, stimulus, recording, options, &alignment, failure) ||
+        !survives(fw_check_clipping(&alignment, recording, failure), force, failure) ||
+        !survives(fw_check_gaps(&alignment, recording, failure), force, failure)) {
         return NULL;
     }
-    return measure(&alignment, recording, options, error);
+    return measure(&alignment, recording, options, failure);
+}
+
+FwMeasurement *fw_analyse(const FwStimulus *stimulus, const FwAudio *recording,
+                          const FwAnalysisOptions *options, FwRefusal *refusal, FwError *error)
+{
+    FwFailure failure = {0};
+    FwMeasurement *measurement = analyse(stimulus, recording, options, &failure);
+    if (refusal) {
+        *refusal = failure.refusal;
+    }
+    if (error && !measurement) {
+        *error = failure.error;
+    }
+    return measurement;
 }

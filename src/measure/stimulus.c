@@ -1,42 +1,62 @@
 #include "measure/stimulus.h"
 
-#include "base/numbers.h"
-#include "measure/kinds/sweep.h"
-#include "measure/technique.h"
+#include <math.h>
 
-/** The lengths, in seconds, of the frame around the rows. */
-typedef struct Frame {
-    double lead_in;
-    double mark;
-    double after_mark;
-    double decay;
-    double tail; /**< Lets a recording of the stimulus's own length have some latency. */
-} Frame;
+static const char *const kind_names[] = {
+    [FW_STIMULUS_SWEEP] = "sweep",       [FW_STIMULUS_MLS] = "mls",
+    [FW_STIMULUS_STEPS] = "steps",       [FW_STIMULUS_NOISE] = "noise",
+    [FW_STIMULUS_IMPULSE] = "impulse",   [FW_STIMULUS_LINE_UP] = "line-up",
+    [FW_STIMULUS_VOLTERRA] = "volterra", NULL,
+};
 
-static const Frame full_frame = {0.5, 0.3, 0.5, 1.0, 1.2};
-static const Frame brief_frame = {0.25, 0.2, 0.25, 0.45, 0.3};
+static const char *const colour_names[] = {"pink", "white", NULL};
 
-/** The marks differ by enough to work a compressor. */
-static const double between_marks_db = 10;
+#define FIELD(name) offsetof(FwStimulusSpec, name)
 
-/** On a ladder they keep below the levels at which a loudspeaker compresses. */
-static const double marks_below_ladder_db = 12;
+const FwSetting fw_stimulus_settings[] = {
+    {"stimulus", FW_SETTING_CHOICE, FIELD(kind), .help = "the kind of test signal",
+     .choices = kind_names},
+    {"level", FW_SETTING_NUMBER, FIELD(level_dbfs), "dBFS", "the signal's peak", .low = -100,
+     .high = 0},
+    {"levels", FW_SETTING_LADDER, FIELD(levels_dbfs), "dBFS", "a ladder of peaks instead of one",
+     .low = -100, .high = 0, .automatic = true},
+    {"band", FW_SETTING_RANGE, FIELD(band_hz), "Hz", "the band of a sweep, steps or noise",
+     .low = 1, .high = 192000, .automatic = true},
+    {"seconds", FW_SETTING_NUMBER, FIELD(seconds), "s", "the length of a sweep, a step or noise",
+     .low = 0.05, .high = 300, .automatic = true},
+    {"decay", FW_SETTING_NUMBER, FIELD(decay_seconds), "s", "how long the room takes to go quiet",
+     .low = 0.3, .high = 10, .automatic = true},
+    {"order", FW_SETTING_INTEGER, FIELD(order), NULL, "an MLS has a period of 2^order - 1 frames",
+     .low = FW_MLS_LOWEST_ORDER, .high = FW_MLS_HIGHEST_ORDER, .automatic = true},
+    {"repeats", FW_SETTING_INTEGER, FIELD(repeats), NULL,
+     "how many are averaged; twice as many give 3 dB less noise", .low = 1, .high = 4096,
+     .automatic = true},
+    {"steps-per-octave", FW_SETTING_INTEGER, FIELD(steps_per_octave), NULL,
+     "the density of a stepped sine", .low = 1, .high = 48, .automatic = true},
+    {"colour", FW_SETTING_CHOICE, FIELD(colour), .help = "of noise", .choices = colour_names},
+    {"brief", FW_SETTING_SWITCH, FIELD(brief), .help = "make the automatic lengths short"},
+    {0},
+};
 
-/** A trailer is noise, whose peak a sweep could not hold without bottoming a woofer. */
-static const double rows_below_sequel_db = 12;
+const FwStimulusSpec fw_stimulus_defaults = {.kind = FW_STIMULUS_SWEEP, .level_dbfs = -20};
+
+const char *fw_stimulus_name(FwStimulusKind kind)
+{
+    return kind == FW_STIMULUS_FOREIGN ? "foreign stimulus" : kind_names[kind];
+}
 
 static bool has_ladder(const FwStimulusSpec *spec)
 {
     return spec->levels_dbfs.step > 0;
 }
 
-static double count_levels(const FwStimulusSpec *spec)
+double fw_stimulus_count_levels(const FwStimulusSpec *spec)
 {
     const FwLadder *ladder = &spec->levels_dbfs;
     return has_ladder(spec) ? floor((ladder->high - ladder->low) / ladder->step + 1e-6) + 1 : 1;
 }
 
-static double row_level_dbfs(const FwStimulusSpec *spec, double row)
+double fw_stimulus_level_dbfs(const FwStimulusSpec *spec, double row)
 {
     const FwLadder *ladder = &spec->levels_dbfs;
     return has_ladder(spec) ? fmin(ladder->low + row * ladder->step, ladder->high)
@@ -45,139 +65,7 @@ static double row_level_dbfs(const FwStimulusSpec *spec, double row)
 
 double fw_stimulus_peak_dbfs(const FwStimulusSpec *spec)
 {
-    return row_level_dbfs(spec, count_levels(spec) - 1);
-}
-
-/** Puts a part at `*end`, and moves that past it and the pause after it. */
-static FwPart append(size_t *end, size_t frames, size_t pause_frames, double level_dbfs)
-{
-    const FwPart part = {*end, frames, level_dbfs};
-    *end += frames + pause_frames;
-    return part;
-}
-
-static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *shape)
-{
-    const FwStimulusSpec *spec = &stimulus->spec;
-    const double rate_hz = stimulus->audio.rate_hz;
-    const double peak_dbfs = fw_stimulus_peak_dbfs(spec);
-    const FwTrailer *trailer = fw_sequel_of(spec->kind);
-    const double gain_db = trailer ? -rows_below_sequel_db : 0;
-    const double mark_dbfs = gain_db +
-                             fmax(row_level_dbfs(spec, 0), peak_dbfs - marks_below_ladder_db) +
-                             shape->mark_gain_db;
-    const size_t mark_frames = fw_seconds_to_frames(frame->mark, rate_hz);
-    const size_t pause_frames = fw_seconds_to_frames(spec->decay_seconds, rate_hz);
-
-    size_t end = fw_seconds_to_frames(frame->lead_in, rate_hz);
-    stimulus->marks[0] = append(&end, mark_frames, fw_seconds_to_frames(frame->after_mark, rate_hz),
-                                mark_dbfs - between_marks_db);
-    for (size_t i = 0; i < stimulus->row_count; i++) {
-        stimulus->rows[i] = append(&end, (size_t)shape->frames, pause_frames,
-                                   gain_db + row_level_dbfs(spec, (double)i));
-    }
-    if (trailer) {
-        stimulus->trailer = append(&end, trailer->frames(spec, rate_hz), pause_frames, peak_dbfs);
-    }
-    stimulus->marks[1] =
-        append(&end, mark_frames, fw_seconds_to_frames(frame->tail, rate_hz), mark_dbfs);
-    stimulus->audio.frames = end;
-}
-
-static bool check_request(const FwStimulusSpec *spec, double rate_hz, FwError *error)
-{
-    if (!(rate_hz >= FW_MIN_RATE_HZ && rate_hz <= FW_MAX_RATE_HZ)) {
-        return FW_FAIL(error, FW_ERR_OPTION, "a rate of %g Hz is outside %d to %d Hz", rate_hz,
-                       FW_MIN_RATE_HZ, FW_MAX_RATE_HZ);
-    }
-    if (count_levels(spec) > FW_MAX_LEVELS) {
-        return FW_FAIL(error, FW_ERR_OPTION, "a ladder has at most %d levels; use a larger step",
-                       FW_MAX_LEVELS);
-    }
-    if (!(fw_stimulus_peak_dbfs(spec) <= 0)) {
-        return FW_FAIL(error, FW_ERR_OPTION, "a level cannot be above 0 dBFS");
-    }
-    return true;
-}
-
-bool fw_stimulus_plan(FwStimulus *stimulus, const FwStimulusSpec *spec, double rate_hz,
-                      FwError *error)
-{
-    if (!check_request(spec, rate_hz, error)) {
-        return false;
-    }
-    const Frame *frame = spec->brief ? &brief_frame : &full_frame;
-    FwStimulus plan = {*spec, {rate_hz, 1, 0, NULL}, .row_count = (size_t)count_levels(spec)};
-    if (plan.spec.decay_seconds == 0) {
-        plan.spec.decay_seconds = frame->decay;
-    }
-    FwRowShape shape = {0};
-    if (!fw_technique_of(spec->kind)->plan(&plan.spec, rate_hz, &shape, error)) {
-        return false;
-    }
-    const double seconds =
-        (shape.frames / rate_hz + plan.spec.decay_seconds) * (double)plan.row_count;
-    const double most_seconds = fmin(FW_STIMULUS_MAX_SECONDS, FW_STIMULUS_MAX_FRAMES / rate_hz);
-    if (seconds > most_seconds) {
-        return FW_FAIL(error, FW_ERR_OPTION,
-                       "this stimulus would last %.0f s, and the limit at %g Hz is %.0f s; use "
-                       "fewer repeats or levels, or a lower order",
-                       seconds, rate_hz, most_seconds);
-    }
-    lay_out(&plan, frame, &shape);
-    *stimulus = plan;
-    return true;
-}
-
-/** Fills a part from a signal at full scale, which may be the part itself. */
-static void place(const FwStimulus *stimulus, const FwPart *part, const float *full_scale)
-{
-    const double gain = fw_db_to_gain(part->level_dbfs);
-    float *samples = stimulus->audio.samples + part->first;
-    for (size_t n = 0; n < part->frames; n++) {
-        samples[n] = (float)(gain * full_scale[n]);
-    }
-}
-
-/** The marks never go below the stimulus's band, so they suit any driver that it suits. */
-static void render_mark(const FwStimulus *stimulus, float *samples, size_t frames)
-{
-    const FwRange useful_hz = {25, fmin(20000, 0.42 * stimulus->audio.rate_hz)};
-    const double least_ratio = 4;
-    const FwRange *band = &stimulus->spec.band_hz;
-    const double low_hz = fmax(band->low, useful_hz.low);
-    const double highest_hz = low_hz < useful_hz.high / 2 ? useful_hz.high : band->high;
-    const double high_hz = fmin(fmax(band->high, low_hz * least_ratio), highest_hz);
-    fw_sweep_render((FwRange){low_hz, high_hz}, stimulus->audio.rate_hz, samples, frames);
-    fw_fade(samples, frames, frames / 16, frames / 16);
-}
-
-bool fw_stimulus_make(FwStimulus *stimulus, const FwStimulusSpec *spec, double rate_hz,
-                      FwError *error)
-{
-    if (!fw_stimulus_plan(stimulus, spec, rate_hz, error)) {
-        return false;
-    }
-    stimulus->audio = fw_audio_new(rate_hz, 1, stimulus->audio.frames);
-
-    const FwPart *top = fw_top_row(stimulus);
-    float *samples = stimulus->audio.samples + top->first;
-    fw_technique_of(spec->kind)->render(&stimulus->spec, rate_hz, samples, top->frames);
-    for (size_t i = 0; i < stimulus->row_count; i++) {
-        place(stimulus, &stimulus->rows[i], samples);
-    }
-
-    samples = stimulus->audio.samples + stimulus->marks[1].first;
-    render_mark(stimulus, samples, stimulus->marks[1].frames);
-    place(stimulus, &stimulus->marks[0], samples);
-    place(stimulus, &stimulus->marks[1], samples);
-
-    if (stimulus->trailer.frames) {
-        samples = stimulus->audio.samples + stimulus->trailer.first;
-        fw_sequel_of(spec->kind)->render(&stimulus->spec, rate_hz, samples);
-        place(stimulus, &stimulus->trailer, samples);
-    }
-    return true;
+    return fw_stimulus_level_dbfs(spec, fw_stimulus_count_levels(spec) - 1);
 }
 
 void fw_stimulus_free(FwStimulus *stimulus)

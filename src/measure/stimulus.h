@@ -29,6 +29,8 @@ typedef enum FwNoiseColour {
 } FwNoiseColour;
 
 enum {
+    FW_MLS_LOWEST_ORDER = 2,
+    FW_MLS_HIGHEST_ORDER = 24,
     FW_STIMULUS_MAX_FRAMES = 1 << 27,
     FW_STIMULUS_MAX_SECONDS = 3600,
     /** Of what is transformed whole: a sweep, noise, or the silence around a recorded stimulus. */
@@ -87,20 +89,11 @@ static inline bool fw_has_marks(const FwStimulus *stimulus)
     return stimulus->marks[0].frames > 0;
 }
 
-/** Checks `spec` and lays the stimulus out, `audio.frames` included, but makes no samples. */
-bool fw_stimulus_plan(FwStimulus *stimulus, const FwStimulusSpec *spec, double rate_hz,
-                      FwError *error);
-
-/** The same, with the samples, which depend on nothing but the spec and the rate. */
-bool fw_stimulus_make(FwStimulus *stimulus, const FwStimulusSpec *spec, double rate_hz,
-                      FwError *error);
-
-/** The samples of the channel with the highest peak. */
-float *fw_loudest_channel(const FwAudio *audio);
-
-/** Takes another tool's signal as a stimulus, from the loudest channel. Fails on silence. */
-bool fw_stimulus_adopt(FwStimulus *stimulus, const FwAudio *audio, FwError *error);
 void fw_stimulus_free(FwStimulus *stimulus);
+
+/** How many levels the spec asks for, which may be more than there is room for. */
+double fw_stimulus_count_levels(const FwStimulusSpec *spec);
+double fw_stimulus_level_dbfs(const FwStimulusSpec *spec, double row);
 
 /** No sample exceeds this: the level, or the top of the ladder. */
 double fw_stimulus_peak_dbfs(const FwStimulusSpec *spec);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "measure/spectrum/smoothing.h"
-#include "measure/trailer.h"
+#include "measure/stimulus.h"
 
 typedef struct FwRowShape {
     double frames; /**< Not yet known to fit in memory. */
@@ -58,11 +58,6 @@ extern const FwTechnique fw_technique_noise;
 extern const FwTechnique fw_technique_impulse;
 extern const FwTechnique fw_technique_line_up;
 extern const FwTechnique fw_technique_foreign;
-
-const FwTechnique *fw_technique_of(FwStimulusKind kind);
-
-/** NULL for most kinds. */
-const FwTrailer *fw_sequel_of(FwStimulusKind kind);
 
 /** How much of a response is kept before the sound arrives, unless it is very short. */
 #define FW_LEAD_SECONDS 0.05

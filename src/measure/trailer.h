@@ -1,7 +1,8 @@
 /* A signal that follows a sweep, and so leaves delay, drift and the checks to it. */
 #pragma once
 
-#include "measure/analyse.h"
+#include "measure/analysis_options.h"
+#include "measure/stimulus.h"
 
 /** Samples are as they left the output; a spec has its automatic values filled in. */
 typedef struct FwTrailer {

@@ -90,6 +90,15 @@ static bool ask(FwStudio *studio, FwStudioPart part, const char *const *message,
     return answered;
 }
 
+static bool has_new_xruns(FwStudio *studio)
+{
+    const double known = studio->xruns;
+    const char *cursor = NULL;
+    return ask(studio, FW_STUDIO_DAEMON, FW_WORDS("/status"), NULL) &&
+           fw_studio_read(studio, &cursor, "/status/xruns", &studio->xruns, 1) &&
+           studio->xruns > known;
+}
+
 bool fw_studio_send(FwStudio *studio, FwStudioPart part, const char *const *message, FwError *error)
 {
     fputs("  ", stderr);
@@ -97,7 +106,7 @@ bool fw_studio_send(FwStudio *studio, FwStudioPart part, const char *const *mess
         fprintf(stderr, "%s%s", *word, word[1] ? " " : "\n");
     }
     for (int tries = 1; !ask(studio, part, message, error); tries++) {
-        if (tries == MOST_TRIES || !strstr(error->message, "xrun")) {
+        if (tries == MOST_TRIES || !has_new_xruns(studio)) {
             return false;
         }
         fputs("  again, since the machine stalled during the take\n", stderr);

@@ -26,6 +26,7 @@ typedef struct FwStudio {
     pid_t processes[FW_STUDIO_PARTS];
     char ports[FW_STUDIO_PARTS][8];
     char reply[FW_STUDIO_REPLY_SIZE]; /**< What the last fw_studio_send() printed. */
+    double xruns;                     /**< The daemon's count when a step last failed. */
 } FwStudio;
 
 /** A list of words that ends in NULL. */

@@ -16,11 +16,9 @@
 
 #define FW_IPC_OK "/link/ok"
 #define FW_IPC_NO "/link/no"
+#define FW_IPC_PATH_CHANGED \
+    "/link/path-changed"         /**< Answers FW_IPC_PLAY: the gain or delay has moved. */
 #define FW_IPC_NEXT "/link/next" /**< Unasked: a client's /session/next or /adapt/stop. */
-
-/** Why a take ended early. It has the form of a refusal, so that a session tries again. */
-#define FW_PATH_CHANGED \
-    "the recording is interrupted: the volume or a trim was changed; measure again"
 
 /** `attachment` may be -1. The sender keeps it. */
 bool fw_ipc_send(int link, const FwMessage *message, int attachment);

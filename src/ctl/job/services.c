@@ -92,9 +92,6 @@ static bool play(FwDaemon *daemon, int fd, FwError *error)
     if (job->capture) {
         return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stalled");
     }
-    if (job->ducked && job->path_changed) {
-        return FW_FAIL(error, FW_ERR_REFUSED, FW_PATH_CHANGED);
-    }
     job->capture = fw_capture_buffer_map(fd, error);
     if (job->capture) {
         fw_host_set_recording(daemon->player.host, true);
@@ -139,7 +136,11 @@ bool fw_job_serve(FwDaemon *daemon, const FwMessage *message, int attachment)
     if (strcmp(request, FW_IPC_DUCK) == 0) {
         duck(daemon, (size_t)fw_message_number(message, 0));
     } else if (strcmp(request, FW_IPC_PLAY) == 0) {
-        answer(daemon, play(daemon, attachment, &error), &error);
+        if (daemon->job.ducked && daemon->job.path_changed) {
+            fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_PATH_CHANGED});
+        } else {
+            answer(daemon, play(daemon, attachment, &error), &error);
+        }
         close(attachment);
     } else if (strcmp(request, FW_IPC_RELEASE) == 0) {
         fw_job_release(daemon);

@@ -1,7 +1,6 @@
 #include "design/analysis/grid.h"
 
 #include "base/fft.h"
-#include "base/linear_algebra.h"
 #include "engine/profile/response.h"
 
 #include <stdlib.h>
@@ -109,23 +108,7 @@ double *fw_grid_gain_db(FwScratch *scratch, const FwGrid *grid, const FwProfile 
 
 double *fw_grid_smooth(FwScratch *scratch, const FwGrid *grid, const double *values, double octaves)
 {
-    FW_SCRATCH(own);
-    const size_t reach = (size_t)(octaves / step_octaves);
-    double *window = FW_TAKE(&own, double, 2 * reach + 1);
-    double *total_before = FW_TAKE(&own, double, 2 * reach + 2);
-    for (size_t j = 0; j <= 2 * reach; j++) {
-        window[j] = fw_raised_cosine(1 - fabs((double)j - (double)reach) * step_octaves / octaves);
-        total_before[j + 1] = total_before[j] + window[j];
-    }
-    double *smooth = fw_grid_values(scratch, grid);
-    for (size_t i = 0; i < grid->count; i++) {
-        const size_t below = fw_min_size(reach, i);
-        const size_t count = below + 1 + fw_min_size(reach, grid->count - 1 - i);
-        const size_t first = reach - below;
-        smooth[i] = fw_dot(window + first, values + i - below, count) /
-                    (total_before[first + count] - total_before[first]);
-    }
-    return smooth;
+    return fw_smooth_log_spaced(scratch, values, grid->count, step_octaves, octaves);
 }
 
 double *fw_grid_smooth_db(FwScratch *scratch, const FwGrid *grid, const double *power,

@@ -7,8 +7,6 @@
 #include "format/measurement/response_file.h"
 #include "measure/measurement.h"
 
-#include <jansson.h>
-
 enum {
     FW_MEASUREMENT_VERSION = 1
 };
@@ -19,6 +17,3 @@ FwMeasurement *fw_measurement_from_file(const FwResponseFile *file, const char *
 
 /** Whether an audio file's metadata, which may be NULL, is that of a measurement. */
 bool fw_measurement_recognise(const char *metadata);
-
-/** A new object with all that is known but the responses and the kernels. */
-json_t *fw_measurement_describe(const FwMeasurement *measurement);

@@ -5,6 +5,8 @@
 #include "base/resample.h"
 #include "format/audio/audio_file.h"
 #include "format/measurement/stimulus_label.h"
+#include "measure/generator.h"
+#include "measure/kinds/foreign.h"
 #include "measure/sync/timing.h"
 
 #include <stdlib.h>

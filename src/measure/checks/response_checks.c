@@ -4,7 +4,6 @@
 #include "base/numbers.h"
 #include "base/statistics.h"
 #include "measure/checks/comparison.h"
-#include "measure/checks/refusal.h"
 #include "measure/spectrum/deconvolution.h"
 #include "measure/sync/timing.h"
 
@@ -86,7 +85,7 @@ static bool closing_mark_is_heard(const FwTake *take)
     return false;
 }
 
-bool fw_check_presence(const FwEvidence *evidence, FwError *error)
+bool fw_check_presence(const FwEvidence *evidence, FwFailure *failure)
 {
     const double eventful_db = 20;
     const FwStimulus *stimulus = evidence->take->stimulus;
@@ -94,12 +93,12 @@ bool fw_check_presence(const FwEvidence *evidence, FwError *error)
         return true;
     }
     if (evidence->range_db > eventful_db) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED,
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
                          "the start or the end of the stimulus is missing, or it is of another "
                          "stimulus");
     }
     return !fw_is_found_by_marks(stimulus) ||
-           FW_REFUSE(error, FW_REFUSAL_SILENT,
+           FW_REFUSE(failure, FW_REFUSAL_SILENT,
                      "the stimulus cannot be heard in it, only noise at %.0f dBFS",
                      evidence->measurement->line_up.level_dbfs);
 }
@@ -112,7 +111,7 @@ static bool marks_differ(const FwEvidence *evidence)
            fw_bands_disagree(&predicted, FW_SAME_SOUND_CORRELATION);
 }
 
-bool fw_check_timing(const FwEvidence *evidence, FwError *error)
+bool fw_check_timing(const FwEvidence *evidence, FwFailure *failure)
 {
     const bool has_marks = fw_has_marks(evidence->take->stimulus);
     bool slipped = has_marks && marks_differ(evidence);
@@ -120,7 +119,7 @@ bool fw_check_timing(const FwEvidence *evidence, FwError *error)
         slipped |= evidence->rows[i].slipped;
     }
     return !slipped ||
-           FW_REFUSE(error, FW_REFUSAL_INTERRUPTED,
+           FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
                      "its parts do not line up, as after a dropout, a loud noise, a moved "
                      "microphone or %s",
                      has_marks ? "playing at the wrong sample rate"
@@ -173,7 +172,7 @@ static double gain_change_db(const FwEvidence *evidence)
     return fmax(fmax(fabs(mark_loss_db), fabs(row_loss_db)), fabs(mark_loss_db + row_loss_db));
 }
 
-bool fw_check_gain(const FwEvidence *evidence, FwError *error)
+bool fw_check_gain(const FwEvidence *evidence, FwFailure *failure)
 {
     const double telling_change_db = 0.5;
     const double least_headroom_db = 0.5;
@@ -188,17 +187,17 @@ bool fw_check_gain(const FwEvidence *evidence, FwError *error)
     /* A converter's filters, or resampling, leave no flat samples of what was clipped. */
     if (!is_driven && change_db > telling_change_db &&
         evidence->measurement->line_up.headroom_db < least_headroom_db) {
-        return FW_REFUSE(error, FW_REFUSAL_CLIPPED,
+        return FW_REFUSE(failure, FW_REFUSAL_CLIPPED,
                          "it reaches full scale, and its loud parts have lost %.1f dB", change_db);
     }
     if (change_db > usual_limit_db + (is_driven ? heat_allowance_db : 0)) {
-        return FW_REFUSE(error, FW_REFUSAL_COMPRESSED,
+        return FW_REFUSE(failure, FW_REFUSAL_COMPRESSED,
                          "the gain changed by %.1f dB between its quiet and its loud parts",
                          change_db);
     }
     const double loss_db = ladder_loss_db(evidence);
     if (loss_db > usual_limit_db + ladder_allowance_db) {
-        return FW_REFUSE(error, FW_REFUSAL_COMPRESSED,
+        return FW_REFUSE(failure, FW_REFUSAL_COMPRESSED,
                          "the gain falls by %.1f dB up the ladder, more than a loudspeaker's does",
                          loss_db);
     }
@@ -221,7 +220,7 @@ void fw_warn_of_gain(const FwEvidence *evidence)
  * A sweep that is lost or drowned for a while has a hole or a hump in the bands that it passed
  * meanwhile. The marks went through the same bands at other times.
  */
-bool fw_check_bands(const FwEvidence *evidence, FwError *error)
+bool fw_check_bands(const FwEvidence *evidence, FwFailure *failure)
 {
     const double octaves = 0.5;
     const double most_misfit_db = 3;
@@ -250,7 +249,7 @@ bool fw_check_bands(const FwEvidence *evidence, FwError *error)
             fw_power_to_db(band->first) - fw_power_to_db(band->second + gust * band->noise);
         if (band->hz > inner_hz.low && band->hz < inner_hz.high &&
             misfit_db > fmax(most_misfit_db, evidence->options->most_compression_db)) {
-            return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED,
+            return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
                              "its parts differ by %.0f dB near %.0f Hz, as after a dropout or a "
                              "passing noise",
                              misfit_db, band->hz);
@@ -260,7 +259,7 @@ bool fw_check_bands(const FwEvidence *evidence, FwError *error)
 }
 
 /* A creak that spoils a quiet level of a long ladder costs only that level. */
-bool fw_check_clicks(const FwEvidence *evidence, FwError *error)
+bool fw_check_clicks(const FwEvidence *evidence, FwFailure *failure)
 {
     const double quiet_below_db = 20;
     const FwTake *take = evidence->take;
@@ -272,8 +271,8 @@ bool fw_check_clicks(const FwEvidence *evidence, FwError *error)
         const double seconds = evidence->heard_from_seconds +
                                (double)(evidence->rows[i].click - take->heard) / take->rate_hz;
         if (rows[i].level_dbfs > rows[top_row(evidence)].level_dbfs - quiet_below_db) {
-            return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "a dropout or a sudden noise at %.2f s",
-                             seconds);
+            return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
+                             "a dropout or a sudden noise at %.2f s", seconds);
         }
         fw_log_warning("a dropout or a sudden noise at %.2f s spoilt the level of %g dBFS", seconds,
                        rows[i].level_dbfs);
@@ -281,12 +280,12 @@ bool fw_check_clicks(const FwEvidence *evidence, FwError *error)
     return true;
 }
 
-bool fw_check_noise(const FwEvidence *evidence, FwError *error)
+bool fw_check_noise(const FwEvidence *evidence, FwFailure *failure)
 {
     const double snr_db =
         fw_measurement_snr_db(evidence->measurement, evidence->measurement->main_level);
     if (snr_db < evidence->options->least_snr_db) {
-        return FW_REFUSE(error, FW_REFUSAL_NOISY,
+        return FW_REFUSE(failure, FW_REFUSAL_NOISY,
                          "the signal-to-noise ratio is %.1f dB, and %g dB is needed", snr_db,
                          evidence->options->least_snr_db);
     }

@@ -1,7 +1,8 @@
 /* Judging a take once its responses are known. Each check refuses with its evidence. */
 #pragma once
 
-#include "measure/analyse.h"
+#include "measure/analysis_options.h"
+#include "measure/checks/refusal.h"
 #include "measure/technique.h"
 
 typedef struct FwEvidence {
@@ -16,12 +17,12 @@ typedef struct FwEvidence {
 /** Marks the levels that are too noisy or were disturbed, and chooses the main one. */
 void fw_sort_levels(const FwEvidence *evidence);
 
-bool fw_check_presence(const FwEvidence *evidence, FwError *error);
-bool fw_check_timing(const FwEvidence *evidence, FwError *error);
-bool fw_check_gain(const FwEvidence *evidence, FwError *error);
-bool fw_check_bands(const FwEvidence *evidence, FwError *error);
-bool fw_check_clicks(const FwEvidence *evidence, FwError *error);
-bool fw_check_noise(const FwEvidence *evidence, FwError *error);
+bool fw_check_presence(const FwEvidence *evidence, FwFailure *failure);
+bool fw_check_timing(const FwEvidence *evidence, FwFailure *failure);
+bool fw_check_gain(const FwEvidence *evidence, FwFailure *failure);
+bool fw_check_bands(const FwEvidence *evidence, FwFailure *failure);
+bool fw_check_clicks(const FwEvidence *evidence, FwFailure *failure);
+bool fw_check_noise(const FwEvidence *evidence, FwFailure *failure);
 
 /** For a take that is kept, but came near to being refused as compressed. */
 void fw_warn_of_gain(const FwEvidence *evidence);

@@ -1,7 +1,6 @@
 #include "measure/checks/sample_checks.h"
 
 #include "base/numbers.h"
-#include "measure/checks/refusal.h"
 
 enum {
     BINS_BELOW = 8,
@@ -54,12 +53,12 @@ static double true_rate_hz(const FwAlignment *alignment, const FwAudio *recordin
     return recording->rate_hz * (isnan(alignment->drift_ppm) ? 1 : 1 + alignment->drift_ppm * 1e-6);
 }
 
-static bool check_stretch(const FwAudio *stretch, size_t periods, FwError *error)
+static bool check_stretch(const FwAudio *stretch, size_t periods, FwFailure *failure)
 {
     const Pile up = find_pile(stretch, 1, periods);
     const Pile down = find_pile(stretch, -1, periods);
     if (up.count + down.count > 0) {
-        return FW_REFUSE(error, FW_REFUSAL_CLIPPED, "%zu samples are flat at %.1f dBFS",
+        return FW_REFUSE(failure, FW_REFUSAL_CLIPPED, "%zu samples are flat at %.1f dBFS",
                          up.count + down.count,
                          fw_gain_to_db(up.count ? up.ceiling : down.ceiling));
     }
@@ -67,7 +66,7 @@ static bool check_stretch(const FwAudio *stretch, size_t periods, FwError *error
 }
 
 /* The closing mark is judged apart, lest its spread be put under the pile of an MLS. */
-bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording, FwError *error)
+bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording, FwFailure *failure)
 {
     const FwTake *take = &alignment->take;
     const FwPart *mark = &take->stimulus->marks[1];
@@ -79,7 +78,7 @@ bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording, F
     const FwAudio rows = {recording->rate_hz, 1, split, recording->samples};
     const FwAudio rest = {recording->rate_hz, 1, recording->frames - split,
                           recording->samples + split};
-    return check_stretch(&rows, take->shape.periods, error) && check_stretch(&rest, 1, error);
+    return check_stretch(&rows, take->shape.periods, failure) && check_stretch(&rest, 1, failure);
 }
 
 /** Whether the stimulus keeps sounding all around a time, which is only roughly known. */
@@ -96,7 +95,7 @@ static bool sounds_around(const FwStimulus *stimulus, double seconds)
     return true;
 }
 
-bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwError *error)
+bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwFailure *failure)
 {
     const float *samples = recording->samples;
     const size_t edge = SHORTEST_GAP_FRAMES;
@@ -113,7 +112,7 @@ bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwErr
         }
         const double seconds = (double)(first + end) / 2 / true_rate_hz(alignment, recording);
         if (sounds_around(alignment->take.stimulus, seconds - alignment->delay_seconds)) {
-            return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "a dropout of %zu frames at %.2f s",
+            return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "a dropout of %zu frames at %.2f s",
                              end - first, seconds);
         }
     }

@@ -1,4 +1,5 @@
-/* Another tool's stimulus: all that is known of it is its waveform. */
+#include "measure/kinds/foreign.h"
+
 #include "base/numbers.h"
 #include "base/statistics.h"
 #include "measure/checks/comparison.h"

@@ -2,11 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-
-enum {
-    FW_MLS_LOWEST_ORDER = 2,
-    FW_MLS_HIGHEST_ORDER = 24,
-};
+#include "measure/stimulus.h"
 
 static inline size_t fw_mls_period(int order)
 {

@@ -143,4 +143,4 @@ static bool analyse(const FwStimulusSpec *spec, const FwAnalysisOptions *options
            fw_volterra_estimate(options->kernel_method, &odd, LENGTH, &linear_row, error);
 }
 
-const FwTrailer fw_volterra_sequel = {count_frames, render, analyse};
+const FwTrailer fw_volterra_trailer = {count_frames, render, analyse};

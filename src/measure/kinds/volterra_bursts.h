@@ -3,4 +3,4 @@
 
 #include "measure/trailer.h"
 
-extern const FwTrailer fw_volterra_sequel;
+extern const FwTrailer fw_volterra_trailer;

@@ -65,12 +65,3 @@ double complex fw_volterra_pair(const FwVolterraKernels *kernels, const double c
     }
     return (first + second) / 2;
 }
-
-double complex fw_volterra_quadratic(const FwVolterraKernels *kernels, double first_hz,
-                                     double second_hz)
-{
-    FW_SCRATCH(scratch);
-    double complex *diagonals = FW_TAKE(&scratch, double complex, kernels->spread);
-    fw_volterra_diagonals(kernels, first_hz + second_hz, diagonals);
-    return fw_volterra_pair(kernels, diagonals, first_hz, second_hz);
-}

@@ -32,11 +32,10 @@ static inline float *fw_volterra_diagonal(const FwVolterraKernels *kernels, size
 /** H1(f). Exact at multiples of rate / length. */
 double complex fw_volterra_linear(const FwVolterraKernels *kernels, double hz);
 
-/** The symmetric H2(f1, f2). Either may be negative. A tone A has a harmonic A^2 |H2(f, f)| / 2. */
-double complex fw_volterra_quadratic(const FwVolterraKernels *kernels, double first_hz,
-                                     double second_hz);
-
-/** The same in two steps, for many pairs with one sum. `diagonals` has `spread` entries. */
+/**
+ * The symmetric H2(f1, f2) in two steps, for many pairs with one sum. Either frequency may be
+ * negative. A tone A has a harmonic A^2 |H2(f, f)| / 2. `diagonals` has `spread` entries.
+ */
 void fw_volterra_diagonals(const FwVolterraKernels *kernels, double sum_hz,
                            double complex *diagonals);
 double complex fw_volterra_pair(const FwVolterraKernels *kernels, const double complex *diagonals,

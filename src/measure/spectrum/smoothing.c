@@ -1,6 +1,7 @@
 #include "measure/spectrum/smoothing.h"
 
 #include "base/fft.h"
+#include "base/linear_algebra.h"
 #include "base/numbers.h"
 
 /** A smoothed spectrum is computed this often per window width, and interpolated between. */
@@ -30,28 +31,9 @@ FwSpectrum fw_density_of(FwScratch *scratch, const float *samples, size_t frames
     return fw_spectrum_of(scratch, windowed, frames, fw_next_power_of_two(frames), rate_hz);
 }
 
-FwSpectrum fw_spectrum_average(FwScratch *scratch, const FwSpectrum *spectra, const double *weights,
-                               size_t count)
+static double window_height(double octaves_from_centre, double octaves)
 {
-    const size_t bins = fw_fft_bins(spectra->size);
-    double total = 0;
-    for (size_t i = 0; i < count; i++) {
-        total += weights ? weights[i] : 1;
-    }
-    double *mean = FW_TAKE(scratch, double, bins);
-    for (size_t i = 0; i < count; i++) {
-        const double share = (weights ? weights[i] : 1) / total;
-        for (size_t k = 0; k < bins; k++) {
-            mean[k] += share * spectra[i].power[k];
-        }
-    }
-    return (FwSpectrum){spectra->rate_hz, spectra->size, mean};
-}
-
-/** The window's height at `ratio` times its centre frequency. */
-static double window_height(double ratio, double octaves)
-{
-    return fw_raised_cosine(1 - fabs(log2(ratio)) / octaves);
+    return fw_raised_cosine(1 - fabs(octaves_from_centre) / octaves);
 }
 
 static double smooth_at_bin(const FwSpectrum *spectrum, double bin, double octaves)
@@ -76,7 +58,7 @@ static double smooth_at_bin(const FwSpectrum *spectrum, double bin, double octav
         const size_t count = fw_min_size(run, end - k);
         const double middle = (double)k + (double)(count - 1) / 2;
         /* A bin spans 1 / k of an octave's measure; without that, a slope would shift. */
-        const double weight = window_height(middle / centre, octaves) / middle;
+        const double weight = window_height(log2(middle / centre), octaves) / middle;
         for (size_t i = 0; i < count; i++) {
             sum += weight * power[k + i];
         }
@@ -115,32 +97,24 @@ FwSpectrum fw_smooth(FwScratch *scratch, const FwSpectrum *spectrum, double octa
     return (FwSpectrum){spectrum->rate_hz, spectrum->size, smooth};
 }
 
-FwCurve fw_smooth_curve(const FwCurve *curve, double octaves)
+double *fw_smooth_log_spaced(FwScratch *scratch, const double *values, size_t count,
+                             double step_octaves, double octaves)
 {
-    FW_SCRATCH(scratch);
-    FwCurve smooth = fw_curve_copy(curve);
-    const double *hz = curve->hz;
-    double *power = FW_TAKE(&scratch, double, curve->count);
-    double *span = FW_TAKE(&scratch, double, curve->count);
-    for (size_t i = 0; i < curve->count; i++) {
-        power[i] = fw_db_to_power(curve->value[i]);
-        span[i] = (hz[fw_min_size(i + 1, curve->count - 1)] - hz[i ? i - 1 : 0]) / hz[i];
+    FW_SCRATCH(own);
+    const size_t reach = (size_t)(octaves / step_octaves);
+    double *window = FW_TAKE(&own, double, 2 * reach + 1);
+    double *total_before = FW_TAKE(&own, double, 2 * reach + 2);
+    for (size_t j = 0; j <= 2 * reach; j++) {
+        window[j] = window_height(((double)j - (double)reach) * step_octaves, octaves);
+        total_before[j + 1] = total_before[j] + window[j];
     }
-    const double reach = exp2(octaves);
-    for (size_t i = 0, first = 0; i < curve->count; i++) {
-        while (first < i && hz[first] <= hz[i] / reach) {
-            first++;
-        }
-        double sum = 0;
-        double total = 0;
-        for (size_t j = first; j < curve->count && hz[j] < hz[i] * reach; j++) {
-            const double weight = span[j] * window_height(hz[j] / hz[i], octaves);
-            sum += weight * power[j];
-            total += weight;
-        }
-        if (total > 0) {
-            smooth.value[i] = fw_power_to_db(sum / total);
-        }
+    double *smooth = FW_TAKE(scratch, double, count);
+    for (size_t i = 0; i < count; i++) {
+        const size_t below = fw_min_size(reach, i);
+        const size_t taken = below + 1 + fw_min_size(reach, count - 1 - i);
+        const size_t first = reach - below;
+        smooth[i] = fw_dot(window + first, values + i - below, taken) /
+                    (total_before[first + taken] - total_before[first]);
     }
     return smooth;
 }

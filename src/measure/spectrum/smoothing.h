@@ -1,5 +1,5 @@
 /*
- * Power spectra: averaging and fractional-octave smoothing.
+ * Power spectra: making them, and fractional-octave smoothing.
  *
  * A spectrum is the fw_fft_bins(size) powers of a transform of `size` points. Smoothing over
  * `octaves` takes a cos^2 window in log frequency that is that wide at half its height, with
@@ -23,10 +23,6 @@ FwSpectrum fw_spectrum_of(FwScratch *scratch, const float *samples, size_t frame
 /** Through a Hann window, and scaled so that white noise reads its variance in every bin. */
 FwSpectrum fw_density_of(FwScratch *scratch, const float *samples, size_t frames, double rate_hz);
 
-/** The weighted mean of spectra of one size. NULL weights are equal. */
-FwSpectrum fw_spectrum_average(FwScratch *scratch, const FwSpectrum *spectra, const double *weights,
-                               size_t count);
-
 /** The smoothed power at one frequency. Where bins are wider than the window, it interpolates. */
 double fw_smooth_at(const FwSpectrum *spectrum, double hz, double octaves);
 
@@ -36,8 +32,9 @@ void fw_smooth_onto(const FwSpectrum *spectrum, double octaves, FwCurve *curve);
 /** Smooths every bin, in time linear in the size. */
 FwSpectrum fw_smooth(FwScratch *scratch, const FwSpectrum *spectrum, double octaves);
 
-/** Smooths the power of a curve in dB, at the curve's own frequencies. */
-FwCurve fw_smooth_curve(const FwCurve *curve, double octaves);
+/** Smooths values that lie `step_octaves` apart, through the same window. */
+double *fw_smooth_log_spaced(FwScratch *scratch, const double *values, size_t count,
+                             double step_octaves, double octaves);
 
 /** An impulse response's smoothed level in dB, from `low_hz` up to `high_hz` or half the rate. */
 FwCurve fw_smoothed_response(const float *taps, size_t frames, double rate_hz, double low_hz,

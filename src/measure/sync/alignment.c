@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/resample.h"
-#include "measure/checks/refusal.h"
+#include "measure/kinds/table.h"
 #include "measure/sync/timing.h"
 
 /** The recording's first channel at the stimulus's rate and on its clock, with no offset. */
@@ -64,14 +64,14 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording,
 
 /** Lines up a recording that is at the stimulus's rate, and says what drift it still has. */
 static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *alignment,
-                    FwDrift *drift, FwError *error)
+                    FwDrift *drift, FwFailure *failure)
 {
     FwTake *take = &alignment->take;
     const FwStimulus *stimulus = take->stimulus;
     const FwNoiseFloor noise_floor =
         fw_noise_floor(scratch, (FwStretch){recording->samples, recording->frames}, take->rate_hz);
     ptrdiff_t delay_frames = 0;
-    if (!fw_find_delay(stimulus, recording, &noise_floor, &delay_frames, error)) {
+    if (!fw_find_delay(stimulus, recording, &noise_floor, &delay_frames, failure)) {
         return false;
     }
     find_noise(scratch, recording, &noise_floor, delay_frames, alignment);
@@ -89,10 +89,10 @@ static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *a
 }
 
 static bool line_up_at(FwScratch *scratch, const FwAudio *recording, double drift_ppm,
-                       FwAlignment *alignment, FwDrift *drift, FwError *error)
+                       FwAlignment *alignment, FwDrift *drift, FwFailure *failure)
 {
     FwAudio converted = on_common_clock(recording, alignment->take.rate_hz, drift_ppm);
-    const bool found = line_up(scratch, &converted, alignment, drift, error);
+    const bool found = line_up(scratch, &converted, alignment, drift, failure);
     fw_audio_free(&converted);
     return found;
 }
@@ -108,23 +108,24 @@ static FwDrift foreign_drift(const FwStimulus *stimulus, const FwAudio *recordin
     return drift;
 }
 
-static bool check_recording(const FwAudio *recording, const FwAudio *played, FwError *error)
+static bool check_recording(const FwAudio *recording, const FwAudio *played, FwFailure *failure)
 {
     const double shortest_seconds = 0.05;
     const double faintest_dbfs = -96;
     if (!(recording->rate_hz >= FW_MIN_RATE_HZ && recording->rate_hz <= FW_MAX_RATE_HZ)) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED, "the recording's rate is outside %d to %d Hz",
-                       FW_MIN_RATE_HZ, FW_MAX_RATE_HZ);
+        return FW_FAIL(&failure->error, FW_ERR_UNSUPPORTED,
+                       "the recording's rate is outside %d to %d Hz", FW_MIN_RATE_HZ,
+                       FW_MAX_RATE_HZ);
     }
     const double longest_seconds =
         ((double)played->frames + FW_STIMULUS_MAX_PIECE_FRAMES) / played->rate_hz;
     if ((double)recording->frames > longest_seconds * recording->rate_hz) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED,
+        return FW_FAIL(&failure->error, FW_ERR_UNSUPPORTED,
                        "the recording is over %.0f s long; cut it nearer to the stimulus",
                        longest_seconds);
     }
     if (!isfinite(fw_mean_square(recording->samples, recording->frames))) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "it holds NaN or infinity");
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it holds NaN or infinity");
     }
     float lowest = INFINITY;
     float highest = -INFINITY;
@@ -133,23 +134,24 @@ static bool check_recording(const FwAudio *recording, const FwAudio *played, FwE
         highest = fmaxf(highest, recording->samples[n]);
     }
     if (highest - lowest < 2 * fw_db_to_gain(faintest_dbfs)) {
-        return FW_REFUSE(error, FW_REFUSAL_SILENT, "nothing in it reaches %g dBFS", faintest_dbfs);
+        return FW_REFUSE(failure, FW_REFUSAL_SILENT, "nothing in it reaches %g dBFS",
+                         faintest_dbfs);
     }
     if ((double)recording->frames < shortest_seconds * recording->rate_hz) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "it has only %zu frames",
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it has only %zu frames",
                          recording->frames);
     }
     return true;
 }
 
 bool fw_align(FwScratch *scratch, const FwStimulus *stimulus, const FwAudio *recording,
-              const FwAnalysisOptions *options, FwAlignment *alignment, FwError *error)
+              const FwAnalysisOptions *options, FwAlignment *alignment, FwFailure *failure)
 {
     const double rate_hz = stimulus->audio.rate_hz;
     FwStimulusSpec spec = stimulus->spec;
     FwRowShape shape = {0};
-    if (!check_recording(recording, &stimulus->audio, error) ||
-        !fw_technique_of(spec.kind)->plan(&spec, rate_hz, &shape, error)) {
+    if (!check_recording(recording, &stimulus->audio, failure) ||
+        !fw_technique_of(spec.kind)->plan(&spec, rate_hz, &shape, &failure->error)) {
         return false;
     }
     *alignment = (FwAlignment){.take = {.stimulus = stimulus, .shape = shape, .rate_hz = rate_hz}};
@@ -160,11 +162,11 @@ bool fw_align(FwScratch *scratch, const FwStimulus *stimulus, const FwAudio *rec
     FwDrift drift;
     if (!fw_has_marks(stimulus)) {
         drift = foreign_drift(stimulus, recording, options->drift_ppm);
-    } else if (!line_up_at(scratch, recording, 0, alignment, &drift, error)) {
+    } else if (!line_up_at(scratch, recording, 0, alignment, &drift, failure)) {
         return false;
     }
     alignment->drift_ppm = drift.ppm;
     const double undone_ppm = drift.worth_undoing ? drift.ppm : 0;
     return alignment->take.heard ||
-           line_up_at(scratch, recording, undone_ppm, alignment, NULL, error);
+           line_up_at(scratch, recording, undone_ppm, alignment, NULL, failure);
 }

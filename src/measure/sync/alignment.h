@@ -1,7 +1,8 @@
 /* From a raw recording to a take: one rate, one clock, and one origin in time. */
 #pragma once
 
-#include "measure/analyse.h"
+#include "measure/analysis_options.h"
+#include "measure/checks/refusal.h"
 #include "measure/technique.h"
 
 typedef struct FwAlignment {
@@ -14,4 +15,4 @@ typedef struct FwAlignment {
 
 /** The take lasts as long as `scratch`. Refuses a recording that does not hold the stimulus. */
 bool fw_align(FwScratch *scratch, const FwStimulus *stimulus, const FwAudio *recording,
-              const FwAnalysisOptions *options, FwAlignment *alignment, FwError *error);
+              const FwAnalysisOptions *options, FwAlignment *alignment, FwFailure *failure);

@@ -2,7 +2,6 @@
 
 #include "base/numbers.h"
 #include "base/statistics.h"
-#include "measure/checks/refusal.h"
 #include "measure/checks/snr.h"
 #include "measure/technique.h"
 
@@ -56,13 +55,14 @@ static double prominence(const double *envelope, size_t frames)
 /* A single sweep keeps its correlation under drift, and has far more energy than the marks. */
 bool fw_is_found_by_marks(const FwStimulus *stimulus)
 {
-    const bool is_one_sweep = fw_technique_of(stimulus->spec.kind) == &fw_technique_sweep &&
+    const FwStimulusKind kind = stimulus->spec.kind;
+    const bool is_one_sweep = (kind == FW_STIMULUS_SWEEP || kind == FW_STIMULUS_VOLTERRA) &&
                               stimulus->row_count == 1 && stimulus->spec.repeats == 1;
     return fw_has_marks(stimulus) && !is_one_sweep;
 }
 
 static bool find_row(const FwStimulus *stimulus, const FwAudio *recording,
-                     const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error)
+                     const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure)
 {
     /* Noise alone reaches about 4.5 in a million frames. */
     const double least_prominence = 7;
@@ -73,7 +73,7 @@ static bool find_row(const FwStimulus *stimulus, const FwAudio *recording,
         fw_correlate(&scratch, noise_floor, (FwStretch){recording->samples, recording->frames},
                      played(stimulus, row), early);
     if (!(prominence(envelope, recording->frames + early) > least_prominence)) {
-        return FW_REFUSE(error, FW_REFUSAL_SILENT,
+        return FW_REFUSE(failure, FW_REFUSAL_SILENT,
                          "the stimulus cannot be heard in it, only noise");
     }
     const double peak = fw_first_peak(envelope, recording->frames + early, recording->rate_hz);
@@ -145,19 +145,19 @@ static FwPart sounding(const FwStimulus *stimulus)
 }
 
 bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
-                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error)
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure)
 {
     const double rate_hz = recording->rate_hz;
     const double grace_seconds = 0.03;
     const FwPart sound = sounding(stimulus);
     if ((double)recording->frames < (double)sound.frames * (1 - FW_MOST_DRIFT_PPM * 1e-6)) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED,
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
                          "it lasts %.2f s, and the stimulus sounds for %.2f s",
                          (double)recording->frames / rate_hz, (double)sound.frames / rate_hz);
     }
     if (fw_is_found_by_marks(stimulus)) {
         *delay_frames = find_marks(stimulus, recording, noise_floor);
-    } else if (!find_row(stimulus, recording, noise_floor, delay_frames, error)) {
+    } else if (!find_row(stimulus, recording, noise_floor, delay_frames, failure)) {
         return false;
     }
 
@@ -165,11 +165,11 @@ bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
     const double spare_seconds =
         ((double)recording->frames - (double)sound.frames) / rate_hz - start_seconds;
     if (start_seconds < -grace_seconds) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "it starts %.2f s after the sound does",
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it starts %.2f s after the sound does",
                          -start_seconds);
     }
     if (spare_seconds < -grace_seconds - (double)slack_frames(stimulus) / rate_hz) {
-        return FW_REFUSE(error, FW_REFUSAL_INTERRUPTED, "it ends %.2f s before the sound does",
+        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it ends %.2f s before the sound does",
                          -spare_seconds);
     }
     return true;

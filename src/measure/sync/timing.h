@@ -1,6 +1,7 @@
 /* Where a stimulus lies in its recording, and how fast the microphone's clock ran. */
 #pragma once
 
+#include "measure/checks/refusal.h"
 #include "measure/stimulus.h"
 #include "measure/sync/correlation.h"
 
@@ -12,7 +13,7 @@ bool fw_is_found_by_marks(const FwStimulus *stimulus);
 
 /** Finds how many frames late the direct sound is. Refuses a recording that lacks part of it. */
 bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
-                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwError *error);
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure);
 
 typedef struct FwDrift {
     double ppm;         /**< NAN if the marks do not tell. */

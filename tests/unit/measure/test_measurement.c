@@ -1,6 +1,7 @@
 #include "base/fft.h"
 #include "base/numbers.h"
 #include "format/measurement/measurement_file.h"
+#include "format/measurement/measurement_json.h"
 #include "measure/spectrum/smoothing.h"
 #include "support/check.h"
 #include "support/tones.h"
@@ -44,13 +45,6 @@ TEST(the_window_is_as_wide_as_asked_at_half_its_height)
     assert_near(fw_smooth_at(&line, 3000 * exp2(1.0 / 6), 1.0 / 3) / top, 0.5, 0.02);
     assert_near(fw_smooth_at(&line, 3000 / exp2(1.0 / 6), 1.0 / 3) / top, 0.5, 0.02);
     assert_near(fw_smooth_at(&line, 3000 * exp2(0.34), 1.0 / 3) / top, 0, 1e-9);
-}
-
-TEST(powers_are_averaged_by_weight)
-{
-    FW_SCRATCH(scratch);
-    const FwSpectrum spectra[] = {power_law(&scratch, 0), power_law(&scratch, 1)};
-    assert_near(fw_spectrum_average(&scratch, spectra, (double[]){3, 1}, 2).power[9], 3, 1e-12);
 }
 
 /** The frequency response, with time counted as the measurement counts it. */
@@ -151,7 +145,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(flat_stays_flat_and_a_slope_stays_in_place),
         cmocka_unit_test(the_window_is_as_wide_as_asked_at_half_its_height),
-        cmocka_unit_test(powers_are_averaged_by_weight),
         cmocka_unit_test(a_plain_response_loses_its_lead_in_and_shows_its_noise),
         cmocka_unit_test(another_rate_keeps_gain_and_phase),
         cmocka_unit_test(a_curve_gets_the_phase_of_the_filter_that_has_it),

@@ -1,6 +1,7 @@
 #include "base/numbers.h"
 #include "base/random.h"
 #include "measure/analyse.h"
+#include "measure/generator.h"
 #include "measure/kinds/mls.h"
 #include "measure/kinds/sweep.h"
 #include "support/check.h"
@@ -100,7 +101,7 @@ TEST(the_path_to_the_output_is_taken_out)
     options.inverted = true;
     options.delay_seconds = 400.0 / 48000;
     FwError error;
-    FwMeasurement *measurement = fw_analyse(&stimulus, &recording, &options, &error);
+    FwMeasurement *measurement = fw_analyse(&stimulus, &recording, &options, NULL, &error);
     assert_ok(measurement, &error);
     assert_near(measurement->levels->level_dbfs, -40, 1e-9);
     assert_near(measurement->arrival_seconds * 48000, 600, 0.01);
@@ -109,8 +110,9 @@ TEST(the_path_to_the_output_is_taken_out)
         0.5, 0.005);
 
     options.xruns = 1;
-    assert_refused(fw_analyse(&stimulus, &recording, &options, &error), &error, "1 xrun");
-    assert_int_equal(fw_refusal_in(error.message), FW_REFUSAL_INTERRUPTED);
+    FwRefusal refusal;
+    assert_refused(fw_analyse(&stimulus, &recording, &options, &refusal, &error), &error, "1 xrun");
+    assert_int_equal(refusal, FW_REFUSAL_INTERRUPTED);
     fw_measurement_free(measurement);
     fw_audio_free(&recording);
     fw_stimulus_free(&stimulus);

@@ -51,6 +51,14 @@ static double complex response(double (*tap)(size_t), double cycles_per_frame)
     return sum;
 }
 
+static double complex quadratic(const FwVolterraKernels *kernels, double first_hz, double second_hz)
+{
+    FW_SCRATCH(scratch);
+    double complex *diagonals = FW_TAKE(&scratch, double complex, kernels->spread);
+    fw_volterra_diagonals(kernels, first_hz + second_hz, diagonals);
+    return fw_volterra_pair(kernels, diagonals, first_hz, second_hz);
+}
+
 KernelErrors known_system_errors(const FwVolterraKernels *kernels)
 {
     double error[2] = {0};
@@ -63,9 +71,8 @@ KernelErrors known_system_errors(const FwVolterraKernels *kernels)
             const double f2 = (j + 0.25) / 32;
             const double complex truth =
                 (response(g, f1) * response(h, f2) + response(h, f1) * response(g, f2)) / 2;
-            error[1] += fw_power(
-                fw_volterra_quadratic(kernels, f1 * kernels->rate_hz, f2 * kernels->rate_hz) -
-                truth);
+            error[1] +=
+                fw_power(quadratic(kernels, f1 * kernels->rate_hz, f2 * kernels->rate_hz) - truth);
             whole[1] += fw_power(truth);
         }
     }

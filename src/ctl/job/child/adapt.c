@@ -6,8 +6,9 @@
 #include "design/adaptive/adaptive_eq.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
+#include "measure/generator.h"
 
-static const double tape_s = 16;
+static const double capture_s = 16;
 static const double poll_s = 0.05;
 static const double news_interval_s = 0.5;
 
@@ -57,7 +58,7 @@ static bool fill_with_noise(Adaptation *adaptation, FwError *error)
                                  .level_dbfs = fmin(plan->spec.level_dbfs, cap_dbfs),
                                  .band_hz = plan->spec.band_hz,
                                  .colour = plan->spec.colour,
-                                 .seconds = tape_s};
+                                 .seconds = capture_s};
     FwStimulus noise = {.row_count = 0};
     const bool made = fw_stimulus_make(&noise, &spec, plan->laid->rate_hz, error);
     float *track = fw_capture_buffer_track(adaptation->capture, FW_TRACK_STIMULUS);
@@ -72,8 +73,8 @@ static bool start_tape(Adaptation *adaptation, FwError *error)
 {
     const FwTakePlan *plan = &adaptation->plan;
     int fd;
-    adaptation->capture =
-        fw_capture_buffer_new(fw_seconds_to_frames(tape_s, plan->laid->rate_hz), true, &fd, error);
+    adaptation->capture = fw_capture_buffer_new(
+        fw_seconds_to_frames(capture_s, plan->laid->rate_hz), true, &fd, error);
     return adaptation->capture &&
            (plan->route == FW_ROUTE_LISTEN || fill_with_noise(adaptation, error)) &&
            fw_take_play(adaptation->child, plan, adaptation->capture, fd, error);

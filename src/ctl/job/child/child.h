@@ -19,6 +19,7 @@ typedef struct FwChild {
     double progress_time_s;
     bool told_to_go_on; /**< FW_IPC_NEXT has come. */
     bool ducked;
+    bool path_changed;          /**< The last answer was FW_IPC_PATH_CHANGED. */
     char summary[FW_TEXT_SIZE]; /**< For /job/done. */
 } FwChild;
 
@@ -29,7 +30,7 @@ typedef bool FwWork(FwChild *child, FwError *error);
 FwWork fw_work_measure, fw_work_line_up, fw_work_design, fw_work_verify, fw_work_session,
     fw_work_adapt, fw_work_report, fw_work_plot;
 
-/* Talking to the daemon: talk.c */
+/* Talking to the daemon: ipc.c */
 
 void fw_child_say(const FwMessage *message);
 

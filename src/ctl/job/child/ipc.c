@@ -41,6 +41,7 @@ static void hear(void *context, const FwMessage *message, int attachment)
         return;
     }
     answer->came = true;
+    answer->child->path_changed = strcmp(message->address, FW_IPC_PATH_CHANGED) == 0;
     answer->granted = strcmp(message->address, FW_IPC_OK) == 0 ||
                       FW_FAIL(answer->error, FW_ERR_REFUSED, "%s", fw_message_text(message, 0));
     answer->numbers[0] = fw_message_number(message, 0);

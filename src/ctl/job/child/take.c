@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "engine/chain.h"
 #include "engine/profile/response.h"
+#include "measure/generator.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -24,7 +25,14 @@ typedef struct Take {
     double restraint; /**< The gain, 1 or less, that keeps it within the caps. */
     FwCaptureBuffer *capture;
     size_t lead_frames;
+    FwRefusal refusal;
 } Take;
+
+static bool fail_as_path_changed(FwError *error)
+{
+    return FW_FAIL(error, FW_ERR_REFUSED,
+                   "the recording is interrupted: the volume or a trim was changed; measure again");
+}
 
 bool fw_take_duck(FwChild *child, const FwTakePlan *plan, FwOutputPath *path, FwError *error)
 {
@@ -64,7 +72,7 @@ bool fw_take_play(FwChild *child, const FwTakePlan *plan, FwCaptureBuffer *captu
             ? FW_FAIL(error, FW_ERR_REFUSED, "no input feeds this output in the active profile")
             : fw_child_ask(child, &(FwMessage){.address = FW_IPC_PLAY}, fd, NULL, error);
     close(fd);
-    return playing;
+    return playing || (child->path_changed && fail_as_path_changed(error));
 }
 
 /** Runs the capture's stimulus through some of the output's stages, into `result`. */
@@ -121,7 +129,7 @@ static bool shape_stimulus(const FwChild *child, Take *take, FwError *error)
     return true;
 }
 
-static bool start_tape(FwChild *child, Take *take, FwError *error)
+static bool start_capture(FwChild *child, Take *take, FwError *error)
 {
     const FwTakePlan *plan = take->plan;
     const FwAudio *audio = &take->stimulus.audio;
@@ -145,10 +153,12 @@ static bool start_tape(FwChild *child, Take *take, FwError *error)
         close(fd);
         return false;
     }
-    return fw_take_play(child, plan, take->capture, fd, error);
+    const bool playing = fw_take_play(child, plan, take->capture, fd, error);
+    take->refusal = child->path_changed ? FW_REFUSAL_INTERRUPTED : FW_REFUSAL_NONE;
+    return playing;
 }
 
-static bool await_tape(FwChild *child, const Take *take, FwError *error)
+static bool await_capture(FwChild *child, Take *take, FwError *error)
 {
     const FwCaptureBuffer *capture = take->capture;
     size_t position = 0;
@@ -167,10 +177,14 @@ static bool await_tape(FwChild *child, const Take *take, FwError *error)
     if (capture->limited && take->plan->route == FW_ROUTE_THROUGH) {
         fw_log_warning("channel %d: the limiter acted during the take", take->plan->channel);
     }
-    return capture->position == capture->frames || FW_FAIL(error, FW_ERR_REFUSED, FW_PATH_CHANGED);
+    if (capture->position != capture->frames) {
+        take->refusal = FW_REFUSAL_INTERRUPTED;
+        return fail_as_path_changed(error);
+    }
+    return true;
 }
 
-static FwMeasurement *analyse(const FwChild *child, const Take *take, FwError *error)
+static FwMeasurement *analyse(const FwChild *child, Take *take, FwError *error)
 {
     const double rate_hz = take->stimulus.audio.rate_hz;
     const FwAudio recording = {rate_hz, 1, take->capture->frames - take->lead_frames,
@@ -182,9 +196,9 @@ static FwMeasurement *analyse(const FwChild *child, const Take *take, FwError *e
     options.delay_seconds = (double)take->path.delay_frames / rate_hz;
     options.xruns = take->capture->xruns;
 
-    FwMeasurement *measurement = fw_analyse(&take->stimulus, &recording, &options, error);
-    const FwRefusal refusal = measurement ? FW_REFUSAL_NONE : fw_refusal_in(error->message);
-    if ((refusal == FW_REFUSAL_SILENT || refusal == FW_REFUSAL_NOISY) &&
+    FwMeasurement *measurement =
+        fw_analyse(&take->stimulus, &recording, &options, &take->refusal, error);
+    if ((take->refusal == FW_REFUSAL_SILENT || take->refusal == FW_REFUSAL_NOISY) &&
         options.gain_db < low_volume_db) {
         const FwError cause = *error;
         fw_error_set(error, cause.status, "%s (the volume and trim take %.0f dB off the stimulus)",
@@ -194,13 +208,14 @@ static FwMeasurement *analyse(const FwChild *child, const Take *take, FwError *e
 }
 
 static FwMeasurement *attempt(FwChild *child, const FwTakePlan *plan, const FwStimulusSpec *spec,
-                              FwError *error)
+                              FwRefusal *refusal, FwError *error)
 {
     fw_child_progress(child, 0, "%s, channel %d", plan->label, plan->channel);
     Take take = {.plan = plan};
     const bool recorded = fw_stimulus_make(&take.stimulus, spec, child->order.rate_hz, error) &&
-                          start_tape(child, &take, error) && await_tape(child, &take, error);
+                          start_capture(child, &take, error) && await_capture(child, &take, error);
     FwMeasurement *measurement = recorded ? analyse(child, &take, error) : NULL;
+    *refusal = take.refusal;
     fw_capture_buffer_unmap(take.capture);
     fw_stimulus_free(&take.stimulus);
     return measurement;
@@ -227,12 +242,12 @@ FwMeasurement *fw_take(FwChild *child, const FwTakePlan *plan, FwError *error)
 {
     FwStimulusSpec spec = plan->spec;
     for (int tries = 1;; tries++) {
-        FwMeasurement *measurement = attempt(child, plan, &spec, error);
+        FwRefusal refusal;
+        FwMeasurement *measurement = attempt(child, plan, &spec, &refusal, error);
         if (measurement) {
             child->steps_done++;
             return measurement;
         }
-        const FwRefusal refusal = fw_refusal_in(error->message);
         if (refusal != FW_REFUSAL_NONE) {
             fw_child_say(
                 FW_MESSAGE("/measure/refused", FW_NUMBER(plan->channel), FW_TEXT(error->message)));
