@@ -10,10 +10,10 @@ JOBS ?= $(shell nproc)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wundef
-LIBRARY_MODULES := fftw3 fftw3f jansson sndfile soxr
+LIBRARY_MODULES := fftw3 jansson nettle sndfile soxr
 PROGRAM_MODULES := $(LIBRARY_MODULES) jack alsa liblo inih libsystemd avahi-client
 
-FW_CPPFLAGS = -Iinclude -Isrc -I$(BUILD)/generated -D_GNU_SOURCE -DFW_VERSION='"$(VERSION)"'
+FW_CPPFLAGS = -Iinclude -Isrc -I. -I$(BUILD)/generated -D_GNU_SOURCE -DFW_VERSION='"$(VERSION)"'
 FW_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden -fno-math-errno $(WARNINGS)
 LIBRARY_LIBS = $(shell pkg-config --libs $(LIBRARY_MODULES)) -pthread -lm
 PROGRAM_LIBS = $(shell pkg-config --libs $(PROGRAM_MODULES)) -pthread -lm

@@ -26,4 +26,4 @@ $(BUILD)/obj/bench/engine/contender_zita.o: bench/engine/contender_zita.cc | nee
 $(ENGINE_BENCH): $(ENGINE_BENCH_OBJECTS) $(INTERNALS)
 	@mkdir -p $(@D)
 	@echo "  LD  $@"
-	@$(CXX) $(CFLAGS) $(LDFLAGS) $^ $(LIBRARY_LIBS) -lzita-convolver -o $@
+	@$(CXX) $(CFLAGS) $(LDFLAGS) $^ $(LIBRARY_LIBS) -lzita-convolver -lfftw3f -o $@

@@ -1,6 +1,6 @@
 # The web server's libraries, the embedded files, and the checks that need Node or a browser.
 
-PROGRAM_MODULES += libmicrohttpd nettle
+PROGRAM_MODULES += libmicrohttpd
 PROGRAM_LIBS += -lwslay
 
 PAGE := src/ctl/web/page

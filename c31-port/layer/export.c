@@ -75,19 +75,30 @@ static void report_stages(FILE *report, FwC31Path path, const FwC31Image *image)
 {
     for (const FwStage *stage = path.stages; stage < path.stages + path.count; stage++) {
         fputs("stage      ", report);
-        if (stage->kind == FW_STAGE_GAIN) {
+        switch (stage->kind) {
+        case FW_STAGE_GAIN:
             fprintf(report, "gain, factor %.6g\n", stage->gain);
-        } else if (stage->kind == FW_STAGE_DELAY) {
+            break;
+        case FW_STAGE_DELAY:
             fprintf(report, "delay, %.2f ms\n", 1000 * stage->delay_seconds);
-        } else if (stage->kind == FW_STAGE_FIR) {
+            break;
+        case FW_STAGE_FIR:
             fprintf(report, "fir, %zu taps\n", stage->fir.count);
-        } else if (stage->kind == FW_STAGE_BIQUADS) {
+            break;
+        case FW_STAGE_BIQUADS:
             fprintf(report, "biquads, %zu in series\n", stage->biquads.count);
-        } else if (stage->kind == FW_STAGE_BANK) {
+            break;
+        case FW_STAGE_BANK:
             fprintf(report, "parallel, %zu beside a FIR part of %zu\n", stage->bank.count,
                     stage->bank.fir.count);
-        } else {
+            break;
+        case FW_STAGE_LEVEL_BINS:
             fprintf(report, "level-bins, %zu by %zu rows\n", image->level_bins, image->level_rows);
+            break;
+        case FW_STAGE_BANDS: /* A path holds these as biquads and as a delay. */
+        case FW_STAGE_VOLTERRA:
+        case FW_STAGE_KIND_COUNT:
+            break;
         }
     }
 }

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
-#include "../board.h"
+#include "c31-port/board.h"
 
 enum {
     FW_C31_WORDS = LOW_RAM_WORDS + HIGH_RAM_WORDS,

@@ -85,19 +85,30 @@ static void add_bank(FwC31Image *image, const char *name, const FwBank *bank)
 
 static void add_stage(FwC31Image *image, const char *name, const FwStage *stage, double rate_hz)
 {
-    if (stage->kind == FW_STAGE_GAIN) {
+    switch (stage->kind) {
+    case FW_STAGE_GAIN:
         fw_c31_add_call(image, gain_cost, "gain    %s", gain_table(image, name, stage->gain));
-    } else if (stage->kind == FW_STAGE_DELAY) {
+        break;
+    case FW_STAGE_DELAY:
         add_delay(image, name, fw_seconds_to_frames(stage->delay_seconds, rate_hz));
-    } else if (stage->kind == FW_STAGE_FIR) {
+        break;
+    case FW_STAGE_FIR:
         fw_c31_add_call(image, fir_cost(stage->fir.count), "fir     %zu, %s", stage->fir.count,
                         fir_table(image, name, stage->fir));
-    } else if (stage->kind == FW_STAGE_BIQUADS) {
+        break;
+    case FW_STAGE_BIQUADS:
         add_cascade(image, name, stage->biquads.items, stage->biquads.count);
-    } else if (stage->kind == FW_STAGE_BANK) {
+        break;
+    case FW_STAGE_BANK:
         add_bank(image, name, &stage->bank);
-    } else {
+        break;
+    case FW_STAGE_LEVEL_BINS:
         fw_c31_add_level_bins(image, stage->level_bins, rate_hz);
+        break;
+    case FW_STAGE_BANDS: /* A path holds these as biquads and as a delay. */
+    case FW_STAGE_VOLTERRA:
+    case FW_STAGE_KIND_COUNT:
+        break;
     }
 }
 

@@ -7,7 +7,7 @@
 #include "engine/profile/response.h"
 #include "format/export/exporter.h"
 
-#include "../../c31-port/layer/export.h"
+#include "c31-port/layer/export.h"
 
 /* The board has its own rates and one channel, so its port layer does its own fitting. */
 static const FwExporter board = {.name = "c31"};

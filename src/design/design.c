@@ -7,6 +7,7 @@
 #include "design/notes.h"
 #include "design/system/matching.h"
 #include "engine/profile/convert.h"
+#include "engine/stages/kinds.h"
 
 typedef struct Work {
     const FwDesignRequest *request;
@@ -96,7 +97,7 @@ static bool take_stage(FwChannel *channel, FwMatch *trim, const FwStage *stage, 
         trim->delay_frames += fw_seconds_to_frames(stage->delay_seconds, channel->linear->rate_hz);
         return true;
     }
-    const bool nonlinear = stage->kind == FW_STAGE_LEVEL_BINS || stage->kind == FW_STAGE_VOLTERRA;
+    const bool nonlinear = !fw_stage_type(stage)->linear;
     return fw_profile_add(nonlinear ? channel->nonlinear : channel->linear, 0, *stage, error);
 }
 

@@ -4,9 +4,9 @@
  */
 #include "engine/chain.h"
 
-#include "engine/profile/response.h"
 #include "engine/realtime.h"
 #include "engine/samples.h"
+#include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -186,8 +186,9 @@ static bool build(FwChain *chain, Lane *lanes, const FwProfile *profile,
             return false;
         }
         most_steps += lanes[n].count;
-        chain->memory_frames =
-            fw_max_size(chain->memory_frames, fw_profile_memory_frames(profile, n, FW_ALL_STAGES));
+        chain->memory_frames = fw_max_size(
+            chain->memory_frames,
+            fw_output_memory_frames(&profile->outputs[n], FW_ALL_STAGES, profile->rate_hz));
     }
     chain->steps = FW_REALTIME_NEW(Step, most_steps);
     if (!chain->steps) {

@@ -1,6 +1,7 @@
 /* A profile made ready to run: the mixes and the stages, with no volume and no limiter. */
 #pragma once
 
+#include "engine/profile/profile.h"
 #include "engine/profile/stage_type.h"
 
 typedef struct FwChain FwChain;

@@ -6,6 +6,7 @@
 #include "engine/profile/response.h"
 #include "engine/realtime.h"
 #include "engine/samples.h"
+#include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 
@@ -111,12 +112,21 @@ static void tell_stages_the_gain(FwEngine *engine)
     }
 }
 
+static bool meters_gain(const FwOutput *output)
+{
+    bool found = false;
+    for (size_t i = 0; i < output->stage_count; i++) {
+        found |= fw_stage_type(&output->stages[i])->meters_gain;
+    }
+    return found;
+}
+
 static void take_note_of(FwEngine *engine, const FwProfile *profile)
 {
     engine->profile_latency_frames = fw_profile_greatest_latency_frames(profile);
     for (size_t n = 0; n < profile->output_count; n++) {
         const FwOutput *output = &profile->outputs[n];
-        engine->levels_followed[n] = fw_output_has(output, FW_STAGE_LEVEL_BINS);
+        engine->levels_followed[n] = meters_gain(output);
         if (fw_output_input_count(output) == 0) {
             fw_log_warning("output %zu is silent: the profile gives it no input", n + 1);
         }

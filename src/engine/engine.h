@@ -11,30 +11,12 @@
 
 #include "base/setting.h"
 #include "engine/output/loudness.h"
+#include "engine/output/output_stage.h"
 #include "engine/profile/profile.h"
 
 #include <flatwave/engine.h>
 
 #include <stdint.h>
-
-enum {
-    FW_MAX_VOLUME_DB = 24, /**< Also the limit on a trim. */
-    FW_MAX_TRIM_DELAY_MS = 250,
-};
-
-typedef enum FwPartitionMode {
-    FW_PARTITION_AUTO,
-    FW_PARTITION_UNIFORM,
-} FwPartitionMode;
-
-typedef struct FwEngineSettings {
-    double limiter_threshold_db;
-    double limiter_look_ahead_ms;
-    double crossfade_ms;
-    double fade_in_ms; /**< From silence, at the start and after a reset. */
-    FwPartitionMode partition;
-    int worker_count; /**< 0 picks it by the number of cores. */
-} FwEngineSettings;
 
 extern const FwEngineSettings fw_engine_defaults;
 extern const FwSetting fw_engine_settings[];
@@ -64,12 +46,6 @@ bool fw_engine_set_channel_mute(FwEngine *engine, size_t channel, bool mute);
 
 bool fw_engine_set_loudness(FwEngine *engine, const FwLoudnessSettings *settings);
 
-/** What fw_engine_finish() does to a channel once its ramps have ended, limiting aside. */
-typedef struct FwOutputPath {
-    double gain; /**< Negative if inverted, and 0 if muted. */
-    size_t delay_frames;
-} FwOutputPath;
-
 FwOutputPath fw_engine_output_path(const FwEngine *engine, size_t channel);
 
 /** Realtime. Any period works at once; this one guides how later profiles spread their load. */
@@ -77,17 +53,6 @@ void fw_engine_set_period(FwEngine *engine, size_t period_frames);
 
 /** Realtime. With no deadlines, the engine waits for its workers. */
 void fw_engine_set_freewheel(FwEngine *engine, bool freewheel);
-
-typedef struct FwChannelMeter {
-    double peak_db; /**< Since the last reading. */
-    double rms_db;  /**< Over about 300 ms; a full-scale sine reads -3 dB. */
-    double level_gain_db;
-} FwChannelMeter;
-
-typedef struct FwMeters {
-    FwChannelMeter channels[FW_MAX_CHANNELS];
-    double limiter_db; /**< The greatest reduction since the last reading, as a positive number. */
-} FwMeters;
 
 /** Reads the outputs' meters, and starts the peaks afresh. */
 void fw_engine_read_meters(FwEngine *engine, FwMeters *meters);

@@ -1,7 +1,7 @@
 /* The inside of an FwEngine, shared by engine.c and engine_controls.c. */
 #pragma once
 
-#include "engine/output/output_stage.h"
+#include "engine/engine.h"
 #include "engine/switcher.h"
 
 typedef struct FwAtomicTrim {

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "design/notes.h"
 #include "engine/profile/response.h"
+#include "engine/stages/kinds.h"
 #include "report/sections.h"
 
 #include <ctype.h>
@@ -91,29 +92,7 @@ static void add_stage(FwFigures *figures, const FwStage *stage, size_t number)
 {
     char label[FW_FIGURE_SIZE];
     snprintf(label, sizeof label, "Stage %zu (%s)", number, fw_role_names[stage->role]);
-    switch (stage->kind) {
-    case FW_STAGE_FIR:
-        fw_figures_add(figures, label, "FIR filter of %zu taps", stage->fir.count);
-        break;
-    case FW_STAGE_BANK:
-        fw_figures_add(figures, label, "%zu parallel sections", stage->bank.count);
-        break;
-    case FW_STAGE_DELAY:
-        fw_figures_add(figures, label, "delay of %.2f ms", 1e3 * stage->delay_seconds);
-        break;
-    case FW_STAGE_GAIN:
-        add_db(figures, label, 1, fw_gain_to_db(stage->gain));
-        break;
-    case FW_STAGE_VOLTERRA:
-        fw_figures_add(figures, label, "Volterra pre-distorter");
-        break;
-    case FW_STAGE_LEVEL_BINS:
-        fw_figures_add(figures, label, "level-dependent bins");
-        break;
-    default:
-        fw_figures_add(figures, label, "%zu biquads", fw_stage_biquad_count(stage));
-        break;
-    }
+    fw_figures_add(figures, label, "%s", fw_stage_describe(stage).phrase);
 }
 
 static void write_details(FILE *stream, const FwReportSubject *subject)

@@ -1,8 +1,7 @@
 #include "cli/inspect/show.h"
 
-#include "engine/profile/level_bins.h"
 #include "engine/profile/response.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 static void show_mix(const FwProfile *profile, const FwOutput *output)
 {
@@ -32,30 +31,8 @@ static void show_band(const FwBand *band)
 
 static void show_stage(const FwStage *stage)
 {
-    printf("  %s (%s):", fw_stage_type(stage)->name, fw_role_names[stage->role]);
-    switch (stage->kind) {
-    case FW_STAGE_FIR:
-        printf(" %zu taps\n", stage->fir.count);
-        break;
-    case FW_STAGE_BANK:
-        printf(" %zu sections and %zu taps\n", stage->bank.count, stage->bank.fir.count);
-        break;
-    case FW_STAGE_BIQUADS:
-    case FW_STAGE_BANDS:
-        printf(" %zu\n", fw_stage_biquad_count(stage));
-        break;
-    case FW_STAGE_DELAY:
-        printf(" %.4f ms\n", 1000 * stage->delay_seconds);
-        break;
-    case FW_STAGE_GAIN:
-        printf(" %+.2f dB%s\n", fw_gain_to_db(stage->gain), stage->gain < 0 ? ", inverted" : "");
-        break;
-    case FW_STAGE_LEVEL_BINS:
-        printf(" %zu bins at %zu levels\n", stage->level_bins->bins, stage->level_bins->rows);
-        break;
-    default:
-        puts(" nonlinear");
-    }
+    printf("  %s (%s): %s\n", fw_stage_type(stage)->name, fw_role_names[stage->role],
+           fw_stage_describe(stage).size);
     for (size_t i = 0; stage->kind == FW_STAGE_BANDS && i < stage->bands.count; i++) {
         show_band(&stage->bands.items[i]);
     }

@@ -1,9 +1,29 @@
 /* What follows the profile: each channel's delay and gain, then the limiter, and the meters. */
 #pragma once
 
-#include "engine/engine.h"
+#include "base/numbers.h"
+#include "engine/settings.h"
+
+#include <stdint.h>
 
 typedef struct FwOutputStage FwOutputStage;
+
+/** What the stage does to a channel once its ramps have ended, limiting aside. */
+typedef struct FwOutputPath {
+    double gain; /**< Negative if inverted, and 0 if muted. */
+    size_t delay_frames;
+} FwOutputPath;
+
+typedef struct FwChannelMeter {
+    double peak_db; /**< Since the last reading. */
+    double rms_db;  /**< Over about 300 ms; a full-scale sine reads -3 dB. */
+    double level_gain_db;
+} FwChannelMeter;
+
+typedef struct FwMeters {
+    FwChannelMeter channels[FW_MAX_CHANNELS];
+    double limiter_db; /**< The greatest reduction since the last reading, as a positive number. */
+} FwMeters;
 
 /** NULL if memory runs out. */
 FwOutputStage *fw_output_stage_new(double rate_hz, size_t channels,

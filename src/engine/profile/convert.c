@@ -1,21 +1,30 @@
 #include "engine/profile/convert.h"
 
 #include "base/log.h"
-#include "engine/profile/memory_limit.h"
 #include "engine/profile/rate/recursive.h"
+#include "engine/stages/kinds.h"
 
 #include <string.h>
 
-static bool convert_stage(const FwStage *stage, FwConversion *conversion, FwError *error)
+static bool convert_stage(const FwStage *stage, double from_hz, double to_hz, FwOutput *output,
+                          size_t *added_frames, FwError *error)
 {
     const FwStageType *type = fw_stage_type(stage);
-    if (type->convert && conversion->from_hz != conversion->to_hz) {
-        return type->convert(stage, conversion, error);
+    if (!type->convert || from_hz == to_hz) {
+        if (stage->kind == FW_STAGE_BANDS) {
+            fw_bands_warn_of_misfits(stage, to_hz);
+        }
+        return fw_output_append(output, *stage, error);
     }
-    if (stage->kind == FW_STAGE_BANDS) {
-        fw_bands_warn_of_misfits(stage, conversion->to_hz);
+    FW_SCRATCH(scratch);
+    FwConversion conversion = {
+        .from_hz = from_hz, .to_hz = to_hz, .type = type, .scratch = &scratch};
+    bool whole = type->convert(stage, &conversion, error);
+    for (size_t i = 0; whole && i < conversion.stage_count; i++) {
+        whole = fw_output_append(output, conversion.stages[i], error);
     }
-    return fw_output_append(conversion->output, *stage, error);
+    *added_frames += conversion.added_frames;
+    return whole;
 }
 
 /** Converts the stages, and counts the delay that this adds to each output under each role. */
@@ -25,11 +34,10 @@ static bool convert_stages(const FwProfile *from, FwProfile *to,
     for (size_t n = 0; n < from->output_count; n++) {
         for (size_t i = 0; i < from->outputs[n].stage_count; i++) {
             const FwStage *stage = &from->outputs[n].stages[i];
-            FwConversion conversion = {from->rate_hz, to->rate_hz, &to->outputs[n], 0};
-            if (!convert_stage(stage, &conversion, error)) {
+            if (!convert_stage(stage, from->rate_hz, to->rate_hz, &to->outputs[n],
+                               &added_frames[stage->role][n], error)) {
                 return FW_FAIL_IN(error, "output %zu: stage %zu", n + 1, i + 1);
             }
-            added_frames[stage->role][n] += conversion.added_frames;
         }
     }
     return true;
@@ -122,28 +130,14 @@ FwProfile *fw_profile_for_channels(const FwProfile *profile, size_t input_count,
     return fw_profile_keep_if(whole, result);
 }
 
-/** Of the kinds that can be large. A delay runs in the bypass chain too. */
-static double running_bytes(const FwStage *stage, double rate_hz)
-{
-    const double bytes_per_tap = 24;
-    switch (stage->kind) {
-    case FW_STAGE_FIR:
-        return bytes_per_tap * (double)stage->fir.count;
-    case FW_STAGE_BANK:
-        return bytes_per_tap * (double)stage->bank.fir.count;
-    case FW_STAGE_DELAY:
-        return 2 * sizeof(float) * stage->delay_seconds * rate_hz;
-    default:
-        return 0;
-    }
-}
-
 static bool check_memory(const FwProfile *profile, size_t output_count, FwError *error)
 {
     double needed_bytes = 0;
     for (size_t n = 0; n < profile->output_count; n++) {
         for (size_t i = 0; i < profile->outputs[n].stage_count; i++) {
-            needed_bytes += running_bytes(&profile->outputs[n].stages[i], profile->rate_hz);
+            const FwStage *stage = &profile->outputs[n].stages[i];
+            const FwStageType *type = fw_stage_type(stage);
+            needed_bytes += type->running_bytes ? type->running_bytes(stage, profile->rate_hz) : 0;
         }
     }
     needed_bytes *= (double)(fw_profile_is_single(profile) ? output_count : 1);

@@ -1,7 +1,7 @@
 #include "engine/profile/crossover.h"
 
 #include "base/fft.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 /** A linear-phase filter ends where its ringing has fallen by this many nepers: 104 dB. */
 static const double ringing_nepers = 12;

@@ -1,5 +1,6 @@
 #include "engine/profile/fir.h"
 
+#include "base/audio.h"
 #include "engine/profile/stage_type.h"
 
 enum {
@@ -63,4 +64,10 @@ FwFir fw_fir_trimmed(FwFir fir, double most_gain)
         }
     }
     return fir;
+}
+
+FwFir fw_fir_without_tail(FwFir fir)
+{
+    const double negligible = 1e-5;
+    return fw_fir_trimmed(fir, negligible * fw_peak(fir.taps, fir.count));
 }

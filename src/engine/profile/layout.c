@@ -2,7 +2,7 @@
 
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>

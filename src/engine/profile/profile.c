@@ -1,7 +1,7 @@
 #include "engine/profile/profile.h"
 
 #include "base/utf8.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -146,6 +146,18 @@ bool fw_output_has(const FwOutput *output, FwStageKind kind)
         }
     }
     return false;
+}
+
+size_t fw_output_memory_frames(const FwOutput *output, FwRoles roles, double rate_hz)
+{
+    size_t frames = 0;
+    for (size_t i = 0; i < output->stage_count; i++) {
+        const FwStage *stage = &output->stages[i];
+        if (fw_stage_is_in(stage, roles) && fw_stage_type(stage)->memory_frames) {
+            frames += fw_stage_type(stage)->memory_frames(stage, rate_hz);
+        }
+    }
+    return frames;
 }
 
 static void remove_stages(FwOutput *output, FwRoles roles)

@@ -81,5 +81,8 @@ bool fw_output_append(FwOutput *output, FwStage stage, FwError *error);
 size_t fw_output_input_count(const FwOutput *output);
 bool fw_output_has(const FwOutput *output, FwStageKind kind);
 
+/** How long its impulse response takes to die away; 0 if that is a single frame. */
+size_t fw_output_memory_frames(const FwOutput *output, FwRoles roles, double rate_hz);
+
 /** Frees the stages. */
 void fw_output_clear(FwOutput *output);

@@ -1,7 +1,7 @@
 #include "engine/profile/response.h"
 
 #include "base/fft.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 
@@ -70,15 +70,7 @@ double complex *fw_profile_spectrum(FwScratch *scratch, const FwProfile *profile
 
 size_t fw_profile_memory_frames(const FwProfile *profile, size_t output, FwRoles roles)
 {
-    const FwOutput *path = &profile->outputs[output];
-    size_t frames = 0;
-    for (size_t i = 0; i < path->stage_count; i++) {
-        const FwStage *stage = &path->stages[i];
-        if (fw_stage_is_in(stage, roles) && fw_stage_type(stage)->memory_frames) {
-            frames += fw_stage_type(stage)->memory_frames(stage, profile->rate_hz);
-        }
-    }
-    return frames;
+    return fw_output_memory_frames(&profile->outputs[output], roles, profile->rate_hz);
 }
 
 size_t fw_profile_latency_frames(const FwProfile *profile, size_t output, FwRoles roles)

@@ -1,15 +1,11 @@
 /* The impulse responses of response.h. */
 #include "engine/profile/response.h"
 
-#include "base/audio.h"
 #include "base/log.h"
 #include "engine/chain.h"
 #include "engine/profile/fir.h"
 
 #include <stdlib.h>
-
-/** Of the greatest tap: how much the gain may change by leaving out the end of a response. */
-static const double negligible_tail = 1e-5;
 
 /** Small enough that no stage is nonlinear, and a power of two so that scaling back is exact. */
 static const float small_signal = 0x1p-24F;
@@ -82,7 +78,7 @@ FwFir fw_profile_as_fir(FwScratch *scratch, const FwProfile *profile, size_t out
         return (FwFir){exact, frames};
     }
     const float *taps = fw_profile_impulse(scratch, profile, output, roles, frames);
-    return fw_fir_trimmed((FwFir){taps, frames}, negligible_tail * fw_peak(taps, frames));
+    return fw_fir_without_tail((FwFir){taps, frames});
 }
 
 FwFir fw_stage_as_fir(FwScratch *scratch, FwStage stage, double rate_hz)

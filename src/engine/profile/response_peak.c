@@ -2,7 +2,7 @@
 #include "engine/profile/response.h"
 
 #include "base/fft.h"
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 
 enum {
     PEAK_POINTS_PER_OCTAVE = 192,

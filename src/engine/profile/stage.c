@@ -1,26 +1,10 @@
-#include "engine/profile/stage_type.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-/** FW_MAX_STAGE_GAIN_DB as a factor. */
-static const double most_factor = 1e6;
-
-/** A resonance has died away when it has fallen this far. */
-static const double ring_down_db = -100;
+#include "engine/profile/stage.h"
 
 const char *const fw_role_names[] = {
     [FW_ROLE_CORRECTION] = "correction",
     [FW_ROLE_CROSSOVER] = "crossover",
     [FW_ROLE_TONE] = "tone",
     [FW_ROLE_COUNT] = NULL,
-};
-
-const FwStageType *const fw_stage_types[FW_STAGE_KIND_COUNT] = {
-    [FW_STAGE_FIR] = &fw_fir_type,           [FW_STAGE_BANK] = &fw_bank_type,
-    [FW_STAGE_BIQUADS] = &fw_biquads_type,   [FW_STAGE_BANDS] = &fw_bands_type,
-    [FW_STAGE_DELAY] = &fw_delay_type,       [FW_STAGE_GAIN] = &fw_gain_type,
-    [FW_STAGE_VOLTERRA] = &fw_volterra_type, [FW_STAGE_LEVEL_BINS] = &fw_level_bins_type,
 };
 
 size_t fw_stage_biquad_count(const FwStage *stage)
@@ -34,47 +18,4 @@ FwBiquad fw_stage_biquad(const FwStage *stage, size_t index, double rate_hz)
 {
     return stage->kind == FW_STAGE_BANDS ? fw_band_biquad(&stage->bands.items[index], rate_hz)
                                          : stage->biquads.items[index];
-}
-
-bool fw_factor_check(double factor, FwError *error)
-{
-    if (!isfinite(factor)) {
-        return FW_FAIL(error, FW_ERR_FORMAT, "not a finite number");
-    }
-    return fabs(factor) <= most_factor ||
-           FW_FAIL(error, FW_ERR_UNSUPPORTED, "%g is a gain of more than %d dB", factor,
-                   FW_MAX_STAGE_GAIN_DB);
-}
-
-bool fw_biquad_check(const FwBiquad *biquad, FwError *error)
-{
-    if (!fw_factor_check(biquad->b0, error) || !fw_factor_check(biquad->b1, error) ||
-        !fw_factor_check(biquad->b2, error) || !fw_factor_check(biquad->a1, error) ||
-        !fw_factor_check(biquad->a2, error)) {
-        return false;
-    }
-    return fw_poles_are_stable(biquad->a1, biquad->a2) ||
-           FW_FAIL(error, FW_ERR_FORMAT,
-                   "unstable: 1 + a1 z^-1 + a2 z^-2 with a1 = %.10g and a2 = %.10g has a root on "
-                   "or outside the unit circle",
-                   biquad->a1, biquad->a2);
-}
-
-void *fw_array_copy(const void *items, size_t count, size_t size)
-{
-    void *copy = malloc(count * size + 1);
-    return copy && count > 0 ? memcpy(copy, items, count * size) : copy;
-}
-
-void fw_array_release(const void *items)
-{
-    free((void *)items);
-}
-
-size_t fw_ring_down_frames(double a1, double a2)
-{
-    double complex poles[2];
-    fw_quadratic_roots(a1, a2, poles);
-    const double frames = ring_down_db / fw_gain_to_db(cabs(poles[0]));
-    return (size_t)fmin(fabs(frames), FW_MAX_TAPS) + 2;
 }

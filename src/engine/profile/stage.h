@@ -33,17 +33,23 @@ enum {
 /** By role. Ends in NULL. */
 extern const char *const fw_role_names[];
 
-/** Where stages may change places, the chain runs them in this order. */
+/**
+ * Each kind: its FW_STAGE_ constant, and the name in its fw_NAME_type and fw_NAME_codec. Where
+ * stages may change places, the chain runs them in this order.
+ */
+#define FW_EACH_STAGE_KIND(X)      \
+    X(FW_STAGE_FIR, fir)           \
+    X(FW_STAGE_BANK, bank)         \
+    X(FW_STAGE_BIQUADS, biquads)   \
+    X(FW_STAGE_BANDS, bands)       \
+    X(FW_STAGE_DELAY, delay)       \
+    X(FW_STAGE_GAIN, gain)         \
+    X(FW_STAGE_VOLTERRA, volterra) \
+    X(FW_STAGE_LEVEL_BINS, level_bins)
+
+#define FW_KIND_CONSTANT(kind, name) kind,
 typedef enum FwStageKind {
-    FW_STAGE_FIR,
-    FW_STAGE_BANK,
-    FW_STAGE_BIQUADS,
-    FW_STAGE_BANDS,
-    FW_STAGE_DELAY,
-    FW_STAGE_GAIN,
-    FW_STAGE_VOLTERRA,
-    FW_STAGE_LEVEL_BINS,
-    FW_STAGE_KIND_COUNT
+    FW_EACH_STAGE_KIND(FW_KIND_CONSTANT) FW_STAGE_KIND_COUNT
 } FwStageKind;
 
 typedef struct FwBank {

@@ -1,9 +1,11 @@
 /* What each kind of stage can do. Each kind's file fills in one FwStageType. */
 #pragma once
 
-#include "engine/profile/profile.h"
+#include "base/numbers.h"
+#include "engine/profile/stage.h"
 
 #include <stdatomic.h>
+#include <stdio.h>
 
 /** FW_FAIL_MEMORY() for a function that returns a pointer. */
 #define FW_NO_MEMORY(error) (fw_error_set(error, FW_ERR_MEMORY, "out of memory"), NULL)
@@ -35,19 +37,36 @@ typedef struct FwStageGroup {
     const FwConvolverOptions *convolver;
 } FwStageGroup;
 
-/** Where a rate conversion puts its result. */
-typedef struct FwConversion {
-    double from_hz;
-    double to_hz;
-    FwOutput *output;    /**< Takes the stages that stand for the old one: fw_output_append(). */
-    size_t added_frames; /**< Add to this any delay that could not be avoided. */
-} FwConversion;
+typedef struct FwConversion FwConversion;
+
+/** What a program or a processor that lacks our stages needs to run one. */
+typedef enum FwStageForm {
+    FW_FORM_TAPS,    /**< A convolver, with the stage's impulse response. Any kind can take this. */
+    FW_FORM_BIQUADS, /**< Those of fw_stage_biquad(). */
+    FW_FORM_DELAY,
+    FW_FORM_GAIN,
+} FwStageForm;
+
+/** A stage in words. */
+typedef struct FwStageText {
+    char size[64];   /**< To follow the type's name: "512 taps". */
+    char phrase[64]; /**< To stand alone: "FIR filter of 512 taps". */
+} FwStageText;
+
+#define FW_DESCRIBE(field, ...) snprintf(field, sizeof(field), __VA_ARGS__)
 
 /** A function marked "optional" may be NULL. */
 typedef struct FwStageType {
     const char *name; /**< As in profile files. */
     bool linear;      /**< Linear stages may change places with each other. */
     bool joint;       /**< One runner takes several outputs. Otherwise a group has one member. */
+    bool meters_gain; /**< Its runner keeps the link's `level_gain_db` up to date. */
+    FwStageForm form;
+
+    /** If it is not linear: ends "this form cannot ...", for an export of its quiet response. */
+    const char *lost_in_export;
+
+    void (*describe)(const FwStage *stage, FwStageText *text);
 
     /** Finite, stable and within the limits. Fails with FW_ERR_FORMAT or FW_ERR_UNSUPPORTED. */
     bool (*check)(const FwStage *stage, double rate_hz, FwError *error);
@@ -72,6 +91,9 @@ typedef struct FwStageType {
     /** Optional. How far back the input matters, and so how much history a new runner is given. */
     size_t (*memory_frames)(const FwStage *stage, double rate_hz);
 
+    /** Optional, for kinds that can be large: the memory that running it takes. */
+    double (*running_bytes)(const FwStage *stage, double rate_hz);
+
     /** Makes a runner, checking each allocation. `stop` frees it. */
     void *(*start)(const FwStageGroup *group, FwError *error);
     void (*stop)(void *runner);
@@ -88,23 +110,6 @@ typedef struct FwStageType {
     /** Realtime and optional. The runner has had its history, and is now on the audio thread. */
     void (*go_live)(void *runner);
 } FwStageType;
-
-extern const FwStageType fw_fir_type;
-extern const FwStageType fw_bank_type;
-extern const FwStageType fw_biquads_type;
-extern const FwStageType fw_bands_type;
-extern const FwStageType fw_delay_type;
-extern const FwStageType fw_gain_type;
-extern const FwStageType fw_volterra_type;
-extern const FwStageType fw_level_bins_type;
-
-/** By kind. */
-extern const FwStageType *const fw_stage_types[FW_STAGE_KIND_COUNT];
-
-static inline const FwStageType *fw_stage_type(const FwStage *stage)
-{
-    return fw_stage_types[stage->kind];
-}
 
 /** For `check`: a gain, tap or coefficient is finite and within FW_MAX_STAGE_GAIN_DB. */
 bool fw_factor_check(double factor, FwError *error);

@@ -7,6 +7,18 @@ static FwBiquad as_biquad(const FwSection *section)
     return (FwBiquad){section->b0, section->b1, 0, section->a1, section->a2};
 }
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    FW_DESCRIBE(text->size, "%zu sections and %zu taps", stage->bank.count, stage->bank.fir.count);
+    FW_DESCRIBE(text->phrase, "%zu parallel sections", stage->bank.count);
+}
+
+static double running_bytes(const FwStage *stage, double rate_hz)
+{
+    (void)rate_hz;
+    return FW_RUNNING_BYTES_PER_TAP * (double)stage->bank.fir.count;
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -111,6 +123,7 @@ static void reset(void *runner)
 const FwStageType fw_bank_type = {
     .name = "parallel",
     .linear = true,
+    .describe = describe,
     .check = check,
     .own = own,
     .release = release,
@@ -118,6 +131,7 @@ const FwStageType fw_bank_type = {
     .respond = respond,
     .latency_frames = latency_frames,
     .memory_frames = memory_frames,
+    .running_bytes = running_bytes,
     .start = start,
     .stop = stop,
     .run = run,

@@ -14,6 +14,12 @@ typedef struct Cascade {
     Section sections[];
 } Cascade;
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    FW_DESCRIBE(text->size, "%zu", fw_stage_biquad_count(stage));
+    FW_DESCRIBE(text->phrase, "%zu biquads", fw_stage_biquad_count(stage));
+}
+
 static bool check_band(const FwBand *band, FwError *error)
 {
     if (!(band->hz > 0 && isfinite(band->hz))) {
@@ -32,7 +38,7 @@ static bool check(const FwStage *stage, double rate_hz, FwError *error)
     const bool bands = stage->kind == FW_STAGE_BANDS;
     if (fw_stage_biquad_count(stage) > FW_MAX_SECTIONS) {
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "more than %d %s", FW_MAX_SECTIONS,
-                       fw_stage_type(stage)->name);
+                       bands ? "bands" : "biquads");
     }
     for (size_t i = 0; i < fw_stage_biquad_count(stage); i++) {
         const FwBiquad biquad = fw_stage_biquad(stage, i, rate_hz);
@@ -139,6 +145,8 @@ static void reset(void *runner)
 const FwStageType fw_biquads_type = {
     .name = "biquads",
     .linear = true,
+    .form = FW_FORM_BIQUADS,
+    .describe = describe,
     .check = check,
     .own = own_biquads,
     .release = release_biquads,
@@ -154,6 +162,8 @@ const FwStageType fw_biquads_type = {
 const FwStageType fw_bands_type = {
     .name = "bands",
     .linear = true,
+    .form = FW_FORM_BIQUADS,
+    .describe = describe,
     .check = check,
     .own = own_bands,
     .release = release_bands,

@@ -9,6 +9,18 @@ typedef struct Delay {
     size_t frames;
 } Delay;
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    FW_DESCRIBE(text->size, "%.4f ms", 1000 * stage->delay_seconds);
+    FW_DESCRIBE(text->phrase, "delay of %.2f ms", 1000 * stage->delay_seconds);
+}
+
+/** Twice, since a delay runs in the bypass chain too. */
+static double running_bytes(const FwStage *stage, double rate_hz)
+{
+    return 2 * sizeof(float) * stage->delay_seconds * rate_hz;
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -66,10 +78,13 @@ static void reset(void *runner)
 const FwStageType fw_delay_type = {
     .name = "delay",
     .linear = true,
+    .form = FW_FORM_DELAY,
+    .describe = describe,
     .check = check,
     .respond = respond,
     .latency_frames = delay_frames,
     .memory_frames = delay_frames,
+    .running_bytes = running_bytes,
     .start = start,
     .stop = stop,
     .run = run,

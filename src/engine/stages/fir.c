@@ -16,6 +16,18 @@ typedef struct Filters {
     Feed feeds[];
 } Filters;
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    FW_DESCRIBE(text->size, "%zu taps", stage->fir.count);
+    FW_DESCRIBE(text->phrase, "FIR filter of %zu taps", stage->fir.count);
+}
+
+static double running_bytes(const FwStage *stage, double rate_hz)
+{
+    (void)rate_hz;
+    return FW_RUNNING_BYTES_PER_TAP * (double)stage->fir.count;
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -130,6 +142,7 @@ const FwStageType fw_fir_type = {
     .name = "fir",
     .linear = true,
     .joint = true,
+    .describe = describe,
     .check = check,
     .own = own,
     .release = release,
@@ -137,6 +150,7 @@ const FwStageType fw_fir_type = {
     .respond = respond,
     .latency_frames = latency_frames,
     .memory_frames = memory_frames,
+    .running_bytes = running_bytes,
     .start = start,
     .stop = stop,
     .run = run,

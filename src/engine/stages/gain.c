@@ -4,6 +4,13 @@
 
 #include <stdlib.h>
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    const double gain_db = fw_gain_to_db(stage->gain);
+    FW_DESCRIBE(text->size, "%+.2f dB%s", gain_db, stage->gain < 0 ? ", inverted" : "");
+    FW_DESCRIBE(text->phrase, "%s%.1f dB", gain_db <= -0.05 ? "−" : "", fabs(gain_db));
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -38,6 +45,8 @@ static void run(void *runner, const float *const *inputs, float *const *outputs,
 const FwStageType fw_gain_type = {
     .name = "gain",
     .linear = true,
+    .form = FW_FORM_GAIN,
+    .describe = describe,
     .check = check,
     .respond = respond,
     .start = start,

@@ -39,6 +39,13 @@ typedef struct Runner {
     Channel channels[];
 } Runner;
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    FW_DESCRIBE(text->size, "%zu bins at %zu levels", stage->level_bins->bins,
+                stage->level_bins->rows);
+    FW_DESCRIBE(text->phrase, "level-dependent bins");
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -218,6 +225,9 @@ static void run(void *context, const float *const *inputs, float *const *outputs
 const FwStageType fw_level_bins_type = {
     .name = "level-bins",
     .joint = true,
+    .meters_gain = true,
+    .lost_in_export = "follow the level; it gets the response of the quietest row at every level",
+    .describe = describe,
     .check = check,
     .own = own,
     .release = release,

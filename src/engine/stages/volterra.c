@@ -45,6 +45,13 @@ typedef struct Runner {
     float correction[FW_BLOCK_FRAMES];
 } Runner;
 
+static void describe(const FwStage *stage, FwStageText *text)
+{
+    (void)stage;
+    FW_DESCRIBE(text->size, "nonlinear");
+    FW_DESCRIBE(text->phrase, "Volterra pre-distorter");
+}
+
 static bool check(const FwStage *stage, double rate_hz, FwError *error)
 {
     (void)rate_hz;
@@ -75,8 +82,10 @@ static size_t memory_frames(const FwStage *stage, double rate_hz)
 static void respond(const FwStage *stage, double rate_hz, const double *hz, size_t count,
                     double complex *response)
 {
-    const FwStage delay = fw_stage_delay(stage->volterra->delay_ms / 1000);
-    fw_stage_type(&delay)->respond(&delay, rate_hz, hz, count, response);
+    const double frames = (double)latency_frames(stage, rate_hz);
+    for (size_t k = 0; k < count; k++) {
+        response[k] *= fw_unit_delay(hz[k] * frames, rate_hz);
+    }
 }
 
 static double gain_that_follows(const Runner *runner)
@@ -183,6 +192,9 @@ static void run(void *context, const float *const *inputs, float *const *outputs
 
 const FwStageType fw_volterra_type = {
     .name = "volterra",
+    .lost_in_export =
+        "hold the Volterra stage; only its delay is kept, so distortion is not corrected",
+    .describe = describe,
     .check = check,
     .own = own,
     .release = release,

@@ -59,23 +59,23 @@ static bool print_stage(const FwExport *export, size_t output, size_t index, boo
     const FwStage *stage = &export->profile->outputs[output].stages[index];
     const double rate_hz = export->profile->rate_hz;
     FwSideFile file;
-    switch (stage->kind) {
-    case FW_STAGE_GAIN:
+    switch (fw_stage_type(stage)->form) {
+    case FW_FORM_GAIN:
         print_gain(export->text, stage->gain);
         return true;
-    case FW_STAGE_DELAY:
+    case FW_FORM_DELAY:
         fprintf(export->text, "Delay: %.6f ms\n",
                 1000 * (double)fw_seconds_to_frames(stage->delay_seconds, rate_hz) / rate_hz);
         return true;
-    case FW_STAGE_BIQUADS:
-    case FW_STAGE_BANDS:
+    case FW_FORM_BIQUADS:
         *tied_to_rate |= print_cascade(export->text, stage, rate_hz);
         return true;
-    default:
-        *tied_to_rate = true;
-        return fw_side_file_of_stage(export, output, index, &file, error) &&
-               fprintf(export->text, "Convolution: %s\n", file.name) > 0;
+    case FW_FORM_TAPS:
+        break;
     }
+    *tied_to_rate = true;
+    return fw_side_file_of_stage(export, output, index, &file, error) &&
+           fprintf(export->text, "Convolution: %s\n", file.name) > 0;
 }
 
 /** Assignments on one line happen together. A number with a point is a constant, not a channel. */

@@ -23,8 +23,7 @@ static const char *const band_types[FW_BAND_SHAPE_COUNT] = {
 /** One filter for each biquad, and one for a stage of any other kind. */
 static size_t filter_count(const FwStage *stage)
 {
-    const bool cascade = stage->kind == FW_STAGE_BIQUADS || stage->kind == FW_STAGE_BANDS;
-    return cascade ? fw_stage_biquad_count(stage) : 1;
+    return fw_stage_type(stage)->form == FW_FORM_BIQUADS ? fw_stage_biquad_count(stage) : 1;
 }
 
 static void print_name(FILE *text, size_t output, size_t stage, size_t filter)
@@ -73,28 +72,27 @@ static bool print_filter(const FwExport *export, size_t output, size_t index, si
     fputs(":\n    type: ", text);
 
     FwSideFile file;
-    switch (stage->kind) {
-    case FW_STAGE_GAIN:
+    switch (fw_stage_type(stage)->form) {
+    case FW_FORM_GAIN:
         fputs("Gain\n    parameters: {", text);
         print_gain(text, stage->gain);
         return true;
-    case FW_STAGE_DELAY:
+    case FW_FORM_DELAY:
         fprintf(text, "Delay\n    parameters: {delay: %zu, unit: samples}\n",
                 fw_seconds_to_frames(stage->delay_seconds, rate_hz));
         return true;
-    case FW_STAGE_BIQUADS:
-    case FW_STAGE_BANDS:
+    case FW_FORM_BIQUADS:
         fputs("Biquad\n    parameters: ", text);
         print_biquad(text, stage, filter, rate_hz);
         return true;
-    default:
-        if (!fw_side_file_of_stage(export, output, index, &file, error)) {
-            return false;
-        }
-        fprintf(text, "Conv\n    parameters: {type: Wav, filename: \"%s\", channel: 0}\n",
-                file.name);
-        return true;
+    case FW_FORM_TAPS:
+        break;
     }
+    if (!fw_side_file_of_stage(export, output, index, &file, error)) {
+        return false;
+    }
+    fprintf(text, "Conv\n    parameters: {type: Wav, filename: \"%s\", channel: 0}\n", file.name);
+    return true;
 }
 
 static size_t output_filter_count(const FwOutput *output)

@@ -12,15 +12,11 @@
 void fw_export_warn_of_nonlinear(const FwProfile *profile)
 {
     for (size_t n = 0; n < profile->output_count; n++) {
-        if (fw_output_has(&profile->outputs[n], FW_STAGE_LEVEL_BINS)) {
-            fw_log_warning("output %zu: this form cannot follow the level; it gets the response of "
-                           "the quietest row at every level",
-                           n + 1);
-        }
-        if (fw_output_has(&profile->outputs[n], FW_STAGE_VOLTERRA)) {
-            fw_log_warning("output %zu: this form cannot hold the Volterra stage; only its delay "
-                           "is kept, so distortion is not corrected",
-                           n + 1);
+        for (FwStageKind kind = FW_STAGE_KIND_COUNT; kind-- > 0;) {
+            const FwStageType *type = fw_stage_types[kind];
+            if (!type->linear && fw_output_has(&profile->outputs[n], kind)) {
+                fw_log_warning("output %zu: this form cannot %s", n + 1, type->lost_in_export);
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/memory.h"
+#include "engine/stages/kinds.h"
 #include "format/export/exporter.h"
 
 typedef struct FwExport {

@@ -1,10 +1,10 @@
 #include "format/profile/json_fields.h"
 
-#include "base/base64.h"
 #include "base/setting.h"
 
 #include <float.h>
 #include <math.h>
+#include <nettle/base64.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -132,9 +132,12 @@ static bool read_list(const json_t *list, const char *key, float *floats, FwErro
 static bool read_base64(const json_t *text, const char *key, float *floats, size_t *count,
                         FwError *error)
 {
-    size_t bytes;
-    if (!fw_base64_decode(json_string_value(text), json_string_length(text), floats, &bytes) ||
-        bytes % sizeof *floats != 0) {
+    struct base64_decode_ctx decoder;
+    base64_decode_init(&decoder);
+    size_t bytes = BASE64_DECODE_LENGTH(json_string_length(text));
+    if (!base64_decode_update(&decoder, &bytes, (uint8_t *)floats, json_string_length(text),
+                              json_string_value(text)) ||
+        !base64_decode_final(&decoder) || bytes % sizeof *floats != 0) {
         return FW_FAIL(error, FW_ERR_FORMAT, "\"%s\" is not base64 of whole 32-bit floats", key);
     }
     *count = bytes / sizeof *floats;
@@ -150,7 +153,8 @@ float *fw_json_floats(const json_t *object, const char *key, size_t most, size_t
         return NULL;
     }
     *count = json_array_size(member);
-    float *floats = malloc((*count + 1) * sizeof *floats + json_string_length(member) / 4 * 3);
+    float *floats =
+        malloc((*count + 1) * sizeof *floats + BASE64_DECODE_LENGTH(json_string_length(member)));
     const bool read = !floats                 ? FW_FAIL_MEMORY(error)
                       : json_is_array(member) ? read_list(member, key, floats, error)
                                               : read_base64(member, key, floats, count, error);
@@ -179,12 +183,12 @@ json_t *fw_json_from_floats(const float *floats, size_t count)
         }
         return list;
     }
-    const size_t length = fw_base64_length(count * sizeof *floats);
-    char *text = malloc(length + 1);
+    const size_t length = BASE64_ENCODE_RAW_LENGTH(count * sizeof *floats);
+    char *text = malloc(length);
     if (!text) {
         return NULL;
     }
-    fw_base64_encode(floats, count * sizeof *floats, text);
+    base64_encode_raw(text, count * sizeof *floats, (const uint8_t *)floats);
     json_t *string = json_stringn_nocheck(text, length);
     free(text);
     return string;

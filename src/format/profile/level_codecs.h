@@ -1,7 +1,7 @@
 /* How level bins and the Volterra pre-distorter are written in a profile file. */
 #pragma once
 
-#include "format/profile/stage_codec.h"
+#include "format/profile/codec.h"
 
 extern const FwStageCodec fw_level_bins_codec;
 extern const FwStageCodec fw_volterra_codec;

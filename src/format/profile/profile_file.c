@@ -1,6 +1,6 @@
 #include "format/profile/profile_file.h"
 
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 #include "format/profile/json_fields.h"
 #include "format/profile/stage_codec.h"
 

@@ -1,6 +1,6 @@
 #include "format/profile/stage_codec.h"
 
-#include "engine/profile/stage_type.h"
+#include "engine/stages/kinds.h"
 #include "format/profile/json_fields.h"
 #include "format/profile/level_codecs.h"
 
@@ -174,16 +174,15 @@ static json_t *write_bank(const FwStage *stage)
                      fw_json_from_floats(bank->fir.taps, bank->fir.count));
 }
 
-static const FwStageCodec *const codecs[FW_STAGE_KIND_COUNT] = {
-    [FW_STAGE_FIR] = &(const FwStageCodec){KEYS("taps"), read_fir, write_fir},
-    [FW_STAGE_BANK] = &(const FwStageCodec){KEYS("sections", "taps"), read_bank, write_bank},
-    [FW_STAGE_BIQUADS] = &(const FwStageCodec){KEYS("sections"), read_biquads, write_biquads},
-    [FW_STAGE_BANDS] = &(const FwStageCodec){KEYS("bands"), read_bands, write_bands},
-    [FW_STAGE_DELAY] = &(const FwStageCodec){KEYS("seconds"), read_delay, write_delay},
-    [FW_STAGE_GAIN] = &(const FwStageCodec){KEYS("factor", "gain_db"), read_gain, write_gain},
-    [FW_STAGE_VOLTERRA] = &fw_volterra_codec,
-    [FW_STAGE_LEVEL_BINS] = &fw_level_bins_codec,
-};
+static const FwStageCodec fw_fir_codec = {KEYS("taps"), read_fir, write_fir};
+static const FwStageCodec fw_bank_codec = {KEYS("sections", "taps"), read_bank, write_bank};
+static const FwStageCodec fw_biquads_codec = {KEYS("sections"), read_biquads, write_biquads};
+static const FwStageCodec fw_bands_codec = {KEYS("bands"), read_bands, write_bands};
+static const FwStageCodec fw_delay_codec = {KEYS("seconds"), read_delay, write_delay};
+static const FwStageCodec fw_gain_codec = {KEYS("factor", "gain_db"), read_gain, write_gain};
+
+#define ROW(kind, name) [kind] = &fw_##name##_codec,
+static const FwStageCodec *const codecs[FW_STAGE_KIND_COUNT] = {FW_EACH_STAGE_KIND(ROW)};
 
 static bool read_kind_and_role(const json_t *object, FwStage *stage, FwError *error)
 {

@@ -2,7 +2,7 @@
 #include "base/numbers.h"
 #include "support/check.h"
 
-#include "../../../c31-port/layer/ti_float.h"
+#include "c31-port/layer/ti_float.h"
 
 static uint32_t word_of(double value)
 {

@@ -6,6 +6,7 @@
 #include "design/adaptive/adaptive_eq.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
+#include "engine/stages/kinds.h"
 #include "measure/generator.h"
 
 static const double capture_s = 16;
@@ -114,8 +115,7 @@ static FwProfile *with_taps(const FwProfile *base, size_t output, const FwAudio 
                        error);
     const FwOutput *old = &base->outputs[output];
     for (size_t i = 0; built && i < old->stage_count; i++) {
-        if (old->stages[i].kind == FW_STAGE_LEVEL_BINS ||
-            old->stages[i].kind == FW_STAGE_VOLTERRA) {
+        if (!fw_stage_type(&old->stages[i])->linear) {
             built = fw_profile_add(profile, output, old->stages[i], error);
         }
     }

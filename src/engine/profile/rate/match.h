@@ -1,7 +1,7 @@
 /* What "the same response" means across two rates. */
 #pragma once
 
-#include "engine/profile/stage_type.h"
+#include "engine/profile/rate/conversion.h"
 
 /** Each stage aims for this, so that a few in series stay within 0.1 dB. */
 #define FW_MATCH_TOLERANCE_DB 0.03

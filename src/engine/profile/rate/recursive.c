@@ -6,12 +6,13 @@
  */
 #include "engine/profile/rate/recursive.h"
 
+#include "base/audio.h"
 #include "base/fft.h"
 #include "base/log.h"
 #include "engine/profile/fir.h"
 #include "engine/profile/rate/match.h"
 #include "engine/profile/rate/taps.h"
-#include "engine/profile/response.h"
+#include "engine/realtime.h"
 
 enum {
     CHECK_POINTS = 600,
@@ -37,21 +38,24 @@ typedef struct Comparison {
     double ceiling;
 } Comparison;
 
-static void evaluate(const FwStage *stage, double rate_hz, const double *hz, size_t count,
-                     double complex *response)
+/** Bands become biquads, and the two types have the same `respond` and `check`. */
+static void evaluate(const FwConversion *conversion, const FwStage *stage, double rate_hz,
+                     const double *hz, size_t count, double complex *response)
 {
     for (size_t k = 0; k < count; k++) {
         response[k] = 1;
     }
-    fw_stage_type(stage)->respond(stage, rate_hz, hz, count, response);
+    conversion->type->respond(stage, rate_hz, hz, count, response);
 }
 
-static void evaluate_beyond(const FwStage *stage, double rate_hz, double edge_hz, Comparison *both)
+static void evaluate_beyond(const FwConversion *conversion, const FwStage *stage, double rate_hz,
+                            Comparison *both)
 {
+    const double edge_hz = fw_match_edge_hz(conversion);
     for (size_t k = 0; k < BEYOND_POINTS; k++) {
         both->beyond_hz[k] = edge_hz + (rate_hz / 2 - edge_hz) * (double)(k + 1) / BEYOND_POINTS;
     }
-    evaluate(stage, rate_hz, both->beyond_hz, BEYOND_POINTS, both->beyond);
+    evaluate(conversion, stage, rate_hz, both->beyond_hz, BEYOND_POINTS, both->beyond);
 }
 
 static Comparison *compare(FwScratch *scratch, const FwStage *old, const FwStage *new,
@@ -62,19 +66,19 @@ static Comparison *compare(FwScratch *scratch, const FwStage *old, const FwStage
         both->hz[k] = lowest_hz *
                       pow(fw_match_edge_hz(conversion) / lowest_hz, (double)k / (CHECK_POINTS - 1));
     }
-    evaluate(old, conversion->from_hz, both->hz, CHECK_POINTS, both->wanted);
-    evaluate(new, conversion->to_hz, both->hz, CHECK_POINTS, both->found);
+    evaluate(conversion, old, conversion->from_hz, both->hz, CHECK_POINTS, both->wanted);
+    evaluate(conversion, new, conversion->to_hz, both->hz, CHECK_POINTS, both->found);
     for (size_t k = 0; k < CHECK_POINTS; k++) {
         both->peak_gain = fmax(both->peak_gain, cabs(both->wanted[k]));
     }
 
-    evaluate_beyond(old, conversion->from_hz, fw_match_edge_hz(conversion), both);
+    evaluate_beyond(conversion, old, conversion->from_hz, both);
     both->ceiling = both->peak_gain;
     for (size_t k = 0; k < BEYOND_POINTS; k++) {
         both->ceiling = fmax(both->ceiling, cabs(both->beyond[k]));
     }
     both->ceiling *= fw_db_to_gain(most_excess_db);
-    evaluate_beyond(new, conversion->to_hz, fw_match_edge_hz(conversion), both);
+    evaluate_beyond(conversion, new, conversion->to_hz, both);
     return both;
 }
 
@@ -126,8 +130,8 @@ static float *design_touch_up(FwScratch *scratch, const FwStage *old, const FwSt
     }
     double complex *wanted = FW_TAKE(scratch, double complex, shared);
     double complex *found = FW_TAKE(scratch, double complex, shared);
-    evaluate(old, conversion->from_hz, hz, shared, wanted);
-    evaluate(new, conversion->to_hz, hz, shared, found);
+    evaluate(conversion, old, conversion->from_hz, hz, shared, wanted);
+    evaluate(conversion, new, conversion->to_hz, hz, shared, found);
 
     double *gain = FW_TAKE(scratch, double, bins);
     for (size_t k = 0; k < shared; k++) {
@@ -149,8 +153,23 @@ static float *design_touch_up(FwScratch *scratch, const FwStage *old, const FwSt
 
 static bool convert_as_fir(const FwStage *stage, FwConversion *conversion, FwError *error)
 {
-    FW_SCRATCH(scratch);
-    const FwFir fir = fw_stage_as_fir(&scratch, *stage, conversion->from_hz);
+    const FwStageType *type = conversion->type;
+    const FwStageMember member = {.stage = stage};
+    const FwStageGroup group = {.members = &member, .count = 1, .rate_hz = conversion->from_hz};
+    void *runner = type->start(&group, error);
+    if (!runner) {
+        return false;
+    }
+    const size_t frames = type->memory_frames(stage, conversion->from_hz) + 1;
+    float *taps = FW_TAKE(conversion->scratch, float, frames);
+    taps[0] = 1;
+    FW_FLUSH_DENORMALS();
+    for (size_t done = 0; done < frames; done += FW_BLOCK_FRAMES) {
+        type->run(runner, &(const float *){taps + done}, &(float *){taps + done},
+                  fw_min_size(frames - done, FW_BLOCK_FRAMES));
+    }
+    type->stop(runner);
+    const FwFir fir = fw_fir_without_tail((FwFir){taps, frames});
     const FwStage rendered = fw_stage_as(stage->role, fw_stage_fir(fir.taps, fir.count));
     return fw_fir_convert(&rendered, conversion, error);
 }
@@ -161,19 +180,18 @@ static bool append_matched(const FwStage *old, FwStage new, FwConversion *conver
 {
     FW_SCRATCH(scratch);
     new.role = old->role;
-    if (!fw_stage_type(&new)->check(&new, conversion->to_hz, NULL)) {
+    if (!conversion->type->check(&new, conversion->to_hz, NULL)) {
         return convert_as_fir(old, conversion, error);
     }
     const Comparison *both = compare(&scratch, old, &new, conversion);
     if (matches_alone(both, conversion)) {
-        return fw_output_append(conversion->output, new, error);
+        return fw_conversion_add(conversion, new);
     }
-    const float *taps = design_touch_up(&scratch, old, &new, conversion);
+    const float *taps = design_touch_up(conversion->scratch, old, &new, conversion);
     for (size_t count = 1; count <= MOST_TOUCH_UP_TAPS; count *= 2) {
         if (matches(both, (FwFir){taps, count}, conversion)) {
-            return fw_output_append(conversion->output, new, error) &&
-                   fw_output_append(conversion->output,
-                                    fw_stage_as(old->role, fw_stage_fir(taps, count)), error);
+            return fw_conversion_add(conversion, new) &&
+                   fw_conversion_add(conversion, fw_stage_as(old->role, fw_stage_fir(taps, count)));
         }
     }
     return convert_as_fir(old, conversion, error);
@@ -218,9 +236,8 @@ static FwBiquad move_biquad(const FwBiquad *old, const FwConversion *conversion)
 
 bool fw_biquads_convert(const FwStage *stage, FwConversion *conversion, FwError *error)
 {
-    FW_SCRATCH(scratch);
     const size_t count = fw_stage_biquad_count(stage);
-    FwBiquad *moved = FW_TAKE(&scratch, FwBiquad, count);
+    FwBiquad *moved = FW_TAKE(conversion->scratch, FwBiquad, count);
     for (size_t i = 0; i < count; i++) {
         const FwBiquad old = fw_stage_biquad(stage, i, conversion->from_hz);
         moved[i] = move_biquad(&old, conversion);
@@ -250,7 +267,7 @@ bool fw_bands_convert(const FwStage *stage, FwConversion *conversion, FwError *e
     const double lower_rate_hz = 2 * fw_match_top_hz(conversion);
     fw_bands_warn_of_misfits(stage, lower_rate_hz);
 
-    FwBand *bands = FW_TAKE(&scratch, FwBand, stage->bands.count);
+    FwBand *bands = FW_TAKE(conversion->scratch, FwBand, stage->bands.count);
     size_t count = 0;
     FwStage rest = fw_stage_as(stage->role, fw_stage_gain(1));
     for (size_t i = 0; i < stage->bands.count; i++) {
@@ -260,15 +277,15 @@ bool fw_bands_convert(const FwStage *stage, FwConversion *conversion, FwError *e
             rest.gain *= fw_band_biquad(&stage->bands.items[i], lower_rate_hz).b0;
         }
     }
-    if (rest.gain != 1 && !fw_output_append(conversion->output, rest, error)) {
-        return false;
+    if (rest.gain != 1) {
+        fw_conversion_add(conversion, rest);
     }
 
     /* A crossover's ways sum flat only as the bands they are, so those are never touched up. */
     const FwStage kept = fw_stage_as(stage->role, fw_stage_bands(bands, count));
     if (stage->role == FW_ROLE_CROSSOVER ||
         matches_alone(compare(&scratch, &kept, &kept, conversion), conversion)) {
-        return fw_output_append(conversion->output, kept, error);
+        return fw_conversion_add(conversion, kept);
     }
     return fw_biquads_convert(&kept, conversion, error);
 }
@@ -298,9 +315,8 @@ static FwSection move_section(const FwSection *old, const FwConversion *conversi
 
 bool fw_bank_convert(const FwStage *stage, FwConversion *conversion, FwError *error)
 {
-    FW_SCRATCH(scratch);
     const FwBank *bank = &stage->bank;
-    FwSection *moved = FW_TAKE(&scratch, FwSection, bank->count);
+    FwSection *moved = FW_TAKE(conversion->scratch, FwSection, bank->count);
     for (size_t i = 0; i < bank->count; i++) {
         moved[i] = move_section(&bank->sections[i], conversion);
     }
@@ -309,9 +325,10 @@ bool fw_bank_convert(const FwStage *stage, FwConversion *conversion, FwError *er
     FwStage new = fw_stage_bank(moved, bank->count, (FwFir){0});
     double complex wanted;
     double complex found;
-    evaluate(stage, conversion->from_hz, &(double){0}, 1, &wanted);
-    evaluate(&new, conversion->to_hz, &(double){0}, 1, &found);
-    const float direct = (float)creal(wanted - found);
-    new.bank.fir = (FwFir){&direct, 1};
+    evaluate(conversion, stage, conversion->from_hz, &(double){0}, 1, &wanted);
+    evaluate(conversion, &new, conversion->to_hz, &(double){0}, 1, &found);
+    float *direct = FW_TAKE(conversion->scratch, float, 1);
+    *direct = (float)creal(wanted - found);
+    new.bank.fir = (FwFir){direct, 1};
     return append_matched(stage, new, conversion, error);
 }

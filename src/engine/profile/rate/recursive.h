@@ -1,7 +1,7 @@
 /* Recursive filters at another rate. */
 #pragma once
 
-#include "engine/profile/stage_type.h"
+#include "engine/profile/rate/conversion.h"
 
 bool fw_bands_convert(const FwStage *stage, FwConversion *conversion, FwError *error);
 bool fw_biquads_convert(const FwStage *stage, FwConversion *conversion, FwError *error);

@@ -16,7 +16,6 @@
 #include "base/audio.h"
 #include "base/fft.h"
 #include "engine/profile/fir.h"
-#include "engine/profile/memory_limit.h"
 #include "engine/profile/rate/match.h"
 
 enum {
@@ -241,7 +240,7 @@ bool fw_fir_convert(const FwStage *stage, FwConversion *conversion, FwError *err
 {
     const FwFir fir = fw_fir_trimmed(stage->fir, 0);
     if (fir.count == 1) {
-        return fw_output_append(conversion->output, *stage, error);
+        return fw_conversion_add(conversion, *stage);
     }
     if ((double)fir.count * conversion->to_hz / conversion->from_hz > FW_MAX_CONVERTED_TAPS) {
         return FW_FAIL(error, FW_ERR_UNSUPPORTED,
@@ -255,9 +254,8 @@ bool fw_fir_convert(const FwStage *stage, FwConversion *conversion, FwError *err
     }
     FW_SCRATCH(scratch);
     take_response(&scratch, &task, fir);
-    float *taps = FW_TAKE(&scratch, float, task.new_size);
+    float *taps = FW_TAKE(conversion->scratch, float, task.new_size);
     size_t count;
     conversion->added_frames += find_taps(&task, fir, taps, &count);
-    return fw_output_append(conversion->output, fw_stage_as(stage->role, fw_stage_fir(taps, count)),
-                            error);
+    return fw_conversion_add(conversion, fw_stage_as(stage->role, fw_stage_fir(taps, count)));
 }

@@ -1,7 +1,7 @@
 /* A FIR filter at another rate. */
 #pragma once
 
-#include "engine/profile/stage_type.h"
+#include "engine/profile/rate/conversion.h"
 
 enum {
     /** Enough for the longest filter made at 44.1 kHz to run at 384 kHz. */

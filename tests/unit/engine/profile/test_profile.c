@@ -1,5 +1,4 @@
 /* The profile as data: its file, its channels and what it says of its own response. */
-#include "base/base64.h"
 #include "base/fft.h"
 #include "engine/chain.h"
 #include "engine/profile/convert.h"
@@ -24,21 +23,6 @@ FwConvolver *__wrap_fw_convolver_new(const FwFir *filters, size_t filter_count,
 {
     convolvers_made++;
     return __real_fw_convolver_new(filters, filter_count, options, error);
-}
-
-TEST(base64_gives_the_vectors_of_its_standard)
-{
-    const char *const texts[] = {"", "Zg==", "Zm8=", "Zm9v", "Zm9vYg==", "Zm9vYmE=", "Zm9vYmFy"};
-    char buffer[16];
-    size_t size;
-    for (size_t length = 0; length < FW_COUNT(texts); length++) {
-        fw_base64_encode("foobar", length, buffer);
-        assert_string_equal(buffer, texts[length]);
-        assert_true(fw_base64_decode(texts[length], strlen(texts[length]), buffer, &size));
-        assert_true(size == length && memcmp(buffer, "foobar", size) == 0);
-    }
-    assert_false(fw_base64_decode("Z===", 4, buffer, &size) ||
-                 fw_base64_decode("Z g=", 4, buffer, &size));
 }
 
 TEST(a_file_gives_back_the_same_profile)
@@ -160,7 +144,6 @@ TEST(outputs_on_one_signal_share_a_convolver_whatever_surrounds_it)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(base64_gives_the_vectors_of_its_standard),
         cmocka_unit_test(a_file_gives_back_the_same_profile),
         cmocka_unit_test(the_stated_response_is_that_of_the_sound),
         cmocka_unit_test(the_peak_gain_is_found_however_narrow),

@@ -1,12 +1,8 @@
-/* The system grants more memory than it has, and then kills the process that touches it. */
-#pragma once
-
-#include "base/error.h"
+#include "engine/profile/rate/conversion.h"
 
 #include <unistd.h>
 
-/** Refuses a `task` that needs over half of the machine's memory. */
-static inline bool fw_memory_limit_check(double bytes, const char *task, FwError *error)
+bool fw_memory_limit_check(double bytes, const char *task, FwError *error)
 {
     const double machine_bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     return machine_bytes <= 0 || bytes <= machine_bytes / 2 ||
