@@ -2,17 +2,8 @@
 #pragma once
 
 #include "format/audio/taps_file.h"
+#include "format/file_kind.h"
 #include "format/text/text.h"
-
-typedef enum FwFileKind {
-    FW_FILE_PROFILE,
-    FW_FILE_AUDIO,
-    FW_FILE_RAW_SAMPLES,
-    FW_FILE_TEXT_SAMPLES,
-    FW_FILE_CURVE,
-    FW_FILE_EQUALISER,    /**< REW's filter settings, Equalizer APO and AutoEq. */
-    FW_FILE_COEFFICIENTS, /**< miniDSP's biquads and taps. */
-} FwFileKind;
 
 /** A zeroed FwSource may be freed. */
 typedef struct FwSource {

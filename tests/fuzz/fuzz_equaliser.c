@@ -1,7 +1,7 @@
 /* An equaliser's settings are refused, or give a sound profile. */
 #include "support/fuzz.h"
 
-#include "format/import/equaliser.h"
+#include "format/import/apo/apo.h"
 
 void fuzz(const FwBytes *input)
 {
@@ -11,7 +11,7 @@ void fuzz(const FwBytes *input)
     FwError error = {0};
     FwSource source = {.name = FUZZ_NAME, .kind = FW_FILE_EQUALISER};
     FwProfile *profile = fw_text_parse(input, FUZZ_NAME, &source.text, &error)
-                             ? fw_equaliser_import(&source, &options, options.rate_hz, &error)
+                             ? fw_apo_import(&source, &options, options.rate_hz, &error)
                              : NULL;
     if (is_accepted(profile, &error)) {
         require_sound_profile(profile);

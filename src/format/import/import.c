@@ -2,9 +2,9 @@
 
 #include "base/utf8.h"
 #include "engine/profile/convert.h"
+#include "format/import/apo/apo.h"
+#include "format/import/apo/graphic.h"
 #include "format/import/coefficients.h"
-#include "format/import/equaliser.h"
-#include "format/import/graphic.h"
 #include "format/text/curve_text.h"
 
 #include <stdlib.h>
@@ -100,7 +100,7 @@ static FwProfile *import_by_kind(const FwSource *source, const FwImportOptions *
     const double rate_hz = options->rate_hz > 0 ? options->rate_hz : DEFAULT_RATE_HZ;
     switch (source->kind) {
     case FW_FILE_EQUALISER:
-        return fw_equaliser_import(source, options, rate_hz, error);
+        return fw_apo_import(source, options, rate_hz, error);
     case FW_FILE_COEFFICIENTS:
         return fw_coefficients_import(&source->text, options->rate_hz, error);
     case FW_FILE_CURVE:

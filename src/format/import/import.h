@@ -1,16 +1,9 @@
 /* Other tools' filters as profiles, at exactly their own gain. */
 #pragma once
 
-#include "base/setting.h"
 #include "engine/profile/profile.h"
 #include "format/detect.h"
-
-/** All zero is the default. */
-typedef struct FwImportOptions {
-    double rate_hz;            /**< Of the profile, and of a file that states none. */
-    int sample_format;         /**< An FwRawFormat, for raw samples. */
-    char device[FW_TEXT_SIZE]; /**< Picks among the Device sections of Equalizer APO. */
-} FwImportOptions;
+#include "format/import/options.h"
 
 extern const FwSetting fw_import_settings[];
 

@@ -57,13 +57,6 @@ bool fw_calibration_parse(const FwBytes *bytes, const char *name, FwCurveFile *f
     return fw_curve_file_parse(bytes, name, file, error) && check_calibration(name, file, error);
 }
 
-void fw_curve_file_free(FwCurveFile *file)
-{
-    fw_curve_free(&file->level);
-    fw_curve_free(&file->phase_degrees);
-    *file = (FwCurveFile){0};
-}
-
 bool fw_curve_read(const char *path, FwCurve *level, FwError *error)
 {
     FwCurveFile file;

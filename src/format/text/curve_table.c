@@ -1,7 +1,7 @@
 #include "format/text/curve_table.h"
 
 #include "base/numbers.h"
-#include "format/measurement/curve_file.h"
+#include "format/text/curve_content.h"
 
 /** Tells a row, even a faulty one, from a title. */
 static bool is_row(const FwLine *line)

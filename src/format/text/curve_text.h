@@ -1,7 +1,7 @@
 /* A table of levels by frequency, among whatever titles and remarks surround it. */
 #pragma once
 
-#include "format/measurement/curve_file.h"
+#include "format/text/curve_content.h"
 #include "format/text/text.h"
 
 bool fw_curve_text_read(const FwText *text, FwCurveFile *file, FwError *error);

@@ -1,7 +1,7 @@
 /* What the lines above a table, or a file's name, say about the data. */
 #pragma once
 
-#include "format/measurement/curve_file.h"
+#include "format/text/curve_content.h"
 #include "format/text/text.h"
 
 /** The sample rate that is stated before line `end`, or 0. */

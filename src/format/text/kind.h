@@ -1,6 +1,7 @@
 /* Telling the kinds of text apart by their lines. */
 #pragma once
 
-#include "format/detect.h"
+#include "format/file_kind.h"
+#include "format/text/text.h"
 
 bool fw_text_kind(const FwText *text, FwFileKind *kind, FwError *error);

@@ -1,4 +1,4 @@
-#include "format/import/filter.h"
+#include "format/import/apo/filter.h"
 
 #include "base/numbers.h"
 #include "engine/profile/stage.h"

@@ -1,7 +1,7 @@
 /* The commands of Equalizer APO that change the sound. */
 #pragma once
 
-#include "format/import/filter_text.h"
+#include "format/import/apo/filter_text.h"
 #include "format/import/rack.h"
 #include "format/text/command.h"
 

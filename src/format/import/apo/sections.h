@@ -1,7 +1,7 @@
 /* Which lines of an Equalizer APO file apply: its Device, Stage and If sections. */
 #pragma once
 
-#include "format/import/effects.h"
+#include "format/import/apo/effects.h"
 
 enum {
     FW_MAX_IF_DEPTH = 32

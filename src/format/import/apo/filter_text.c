@@ -1,4 +1,4 @@
-#include "format/import/filter_text.h"
+#include "format/import/apo/filter_text.h"
 
 #include "base/numbers.h"
 #include "format/text/command.h"

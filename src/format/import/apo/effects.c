@@ -1,8 +1,8 @@
-#include "format/import/effects.h"
+#include "format/import/apo/effects.h"
 
 #include "base/memory.h"
 #include "format/audio/audio_file.h"
-#include "format/import/graphic.h"
+#include "format/import/apo/graphic.h"
 #include "format/import/named_file.h"
 #include "format/text/header_facts.h"
 

@@ -1,4 +1,4 @@
-#include "format/import/graphic.h"
+#include "format/import/apo/graphic.h"
 
 #include "base/fft.h"
 #include "base/log.h"

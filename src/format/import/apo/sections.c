@@ -1,4 +1,4 @@
-#include "format/import/sections.h"
+#include "format/import/apo/sections.h"
 
 #include "base/numbers.h"
 

@@ -1,8 +1,8 @@
-#include "format/import/equaliser.h"
+#include "format/import/apo/apo.h"
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "format/import/sections.h"
+#include "format/import/apo/sections.h"
 
 #include <stdlib.h>
 
@@ -222,8 +222,8 @@ static bool check_outcome(const Reader *reader, const char *name, FwError *error
     return true;
 }
 
-FwProfile *fw_equaliser_import(const FwSource *source, const FwImportOptions *options,
-                               double rate_hz, FwError *error)
+FwProfile *fw_apo_import(const FwSource *source, const FwImportOptions *options, double rate_hz,
+                         FwError *error)
 {
     Reader *reader = FW_NEW(Reader, 1);
     reader->effects = (FwEffects){

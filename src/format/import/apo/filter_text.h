@@ -1,7 +1,7 @@
 /* Filters as they are written: "PK Fc 100 Hz Gain -3 dB Q 2", or a row of a table. */
 #pragma once
 
-#include "format/import/filter.h"
+#include "format/import/apo/filter.h"
 #include "format/text/row.h"
 
 /** How a file writes its numbers, which decides what "Fc 1,350 Hz" means. */
