@@ -1,6 +1,7 @@
 /* flatwave describe */
 #include "cli/arguments.h"
 #include "ctl/api/reference.h"
+#include "ctl/api/table.h"
 #include "ctl/api/tablet_layout.h"
 #include "ctl/config_file.h"
 

@@ -2,7 +2,7 @@
 #include "base/log.h"
 #include "base/same_file.h"
 #include "cli/arguments.h"
-#include "ctl/config.h"
+#include "ctl/config_load.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
 #include "format/export/exporter.h"

@@ -1,6 +1,6 @@
 /* flatwave job: the process in which the daemon measures and designs. */
 #include "cli/command.h"
-#include "ctl/job/child/child.h"
+#include "ctl/job/child/main.h"
 
 static int run(int count, char **words)
 {

@@ -54,7 +54,8 @@ static bool check_profile(const FwConfig *config, FwError *error)
 static bool check_target(const FwConfig *config, FwError *error)
 {
     FwError cause;
-    return fw_target_locate(config->state, config->values.design.target, &(FwPath){""}, &cause) ||
+    return fw_target_locate(config->state, config->values.design.target, &(FwFilePath){""},
+                            &cause) ||
            FW_FAIL(error, FW_ERR_FORMAT, "target: %s", cause.message);
 }
 

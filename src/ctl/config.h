@@ -1,4 +1,4 @@
-/* The configuration: defaults, then an INI file, then the command line. */
+/* The configuration's keys, and the caps that they set. */
 #pragma once
 
 #include "ctl/api/values.h"
@@ -55,22 +55,7 @@ enum {
 /** False past the last. A name may recur. */
 bool fw_config_section(size_t index, FwConfigSection *section);
 
-typedef struct FwConfigOverride {
-    const FwSetting *setting;
-    char value[FW_TEXT_SIZE];
-} FwConfigOverride;
-
-/** All that is needed to read the configuration again. */
-typedef struct FwConfigSource {
-    char path[FW_TEXT_SIZE]; /**< Empty for the usual place, where there need be no file. */
-    FwConfigOverride *overrides;
-    size_t override_count;
-} FwConfigSource;
-
 FwConfig fw_config_defaults(void);
-
-/** A failure leaves nothing to free. */
-bool fw_config_load(const FwConfigSource *source, FwConfig *config, FwError *error);
 void fw_config_free(FwConfig *config);
 
 /** Sets one key of any section. Each `allow` adds to those before it. */

@@ -2,12 +2,18 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "ctl/api/feedback.h"
+#include "base/utf8.h"
+#include "ctl/api/meters.h"
+#include "ctl/api/table.h"
+#include "ctl/audio/restore.h"
 #include "ctl/commands/calibration.h"
+#include "ctl/commands/clients.h"
 #include "ctl/commands/controls.h"
+#include "ctl/commands/jobs.h"
 #include "ctl/commands/positions.h"
 #include "ctl/commands/profiles.h"
 #include "ctl/reload.h"
+#include "ctl/state/autosave.h"
 #include "ctl/systemd.h"
 
 #include <signal.h>
@@ -17,26 +23,182 @@
 #include <unistd.h>
 
 static const double tidy_interval_s = 1;
+static const double first_answer_s = 1; /**< For the status to say why there is no audio. */
 static const useconds_t fade_out_us = 80000;
+
+typedef struct Daemon {
+    const FwConfigSource *source;
+    FwConfig config;
+    FwFilePath state; /**< Never changes, so tasks may read it. */
+    FwParameters parameters;
+    FwValues values;
+    FwPeers peers;
+    FwFilePath profile_path; /**< Of the active profile in the history; empty if there is none. */
+    uint64_t watched_frames; /**< How far the audio was when the watchdog was last fed. */
+    bool stopping;
+
+    FwLoop *loop;
+    FwTasks *tasks;
+    FwTasks *host_tasks;
+    FwFeedback *feedback;
+    FwDispatcher *dispatcher;
+    FwNetwork *network;
+    FwAutosave *autosave;
+    FwMixer *mixer;
+    FwActiveProfile *profile;
+    FwStream *stream;
+    FwJobs *jobs;
+    FwPlotter *plotter;
+
+    FwCalibrationCommands calibration_commands;
+    FwClientCommands client_commands;
+    FwControlCommands control_commands;
+    FwJobCommands job_commands;
+    FwPositionCommands position_commands;
+    FwProfileCommands profile_commands;
+} Daemon;
+
+/* News from the parts */
+
+typedef struct ProfileNews {
+    Daemon *daemon;
+    FwProfileStatus status;
+} ProfileNews;
+
+static void profile_changed(const ProfileNews *news)
+{
+    Daemon *daemon = news->daemon;
+    if (daemon->stopping) {
+        return;
+    }
+    FwDaemonStatus *status = &daemon->values.status;
+    snprintf(status->profile, sizeof status->profile, "%s", news->status.name);
+    fw_utf8_make_printable(status->profile);
+    status->peak_gain_db = news->status.peak_gain_db;
+    status->can_undo = news->status.can_undo;
+    status->can_redo = news->status.can_redo;
+    daemon->values.compare = news->status.comparing;
+    fw_controls_apply(&daemon->control_commands);
+    fw_stream_follow_profile(daemon->stream, news->status.silent);
+    if (strcmp(daemon->profile_path.text, news->status.path.text) != 0) {
+        daemon->profile_path = news->status.path;
+        fw_plotter_refresh(daemon->plotter);
+    }
+}
+
+FW_NEWS(post_profile_news, ProfileNews, profile_changed)
+
+static void hear_profile(void *context, const FwProfileStatus *status)
+{
+    Daemon *daemon = context;
+    post_profile_news(daemon->tasks, &(ProfileNews){daemon, *status});
+}
+
+static void hear_task(void *context, uint64_t peer_id, const FwMessage *message)
+{
+    const Daemon *daemon = context;
+    fw_feedback_relay(daemon->feedback, peer_id, 0, message);
+}
+
+static void hear_stream(void *context, FwStreamEvent event)
+{
+    const Daemon *daemon = context;
+    fw_jobs_follow_stream(daemon->jobs, event);
+    fw_feedback_publish_soon(daemon->feedback);
+}
+
+static void hear_packet(void *context, FwPeer *peer, const void *packet, size_t size)
+{
+    const Daemon *daemon = context;
+    fw_dispatch(daemon->dispatcher, peer, packet, size);
+}
+
+static bool locate_download(void *context, FwDownload download, char path[PATH_MAX])
+{
+    const Daemon *daemon = context;
+    const FwFilePath report = fw_file_path("%s/" FW_REPORT_FILE, daemon->state.text);
+    snprintf(path, PATH_MAX, "%s",
+             download == FW_DOWNLOAD_REPORT ? report.text : daemon->profile_path.text);
+    return access(path, R_OK) == 0;
+}
+
+static void job_ended(void *context)
+{
+    const Daemon *daemon = context;
+    fw_positions_refresh(&daemon->position_commands);
+}
+
+static void follow_config(Daemon *daemon)
+{
+    FwDaemonStatus *status = &daemon->values.status;
+    status->channels = daemon->config.channels;
+    status->max_volume_db = daemon->config.max_volume_db;
+    status->max_level_dbfs = daemon->config.max_level_dbfs;
+    fw_controls_apply(&daemon->control_commands);
+    fw_calibration_refresh(&daemon->calibration_commands);
+}
+
+static void reloaded(void *context)
+{
+    Daemon *daemon = context;
+    follow_config(daemon);
+    fw_autosave_note(daemon->autosave);
+}
+
+/* Timers and signals */
 
 static void tidy(void *context)
 {
-    FwDaemon *daemon = context;
-    fw_network_tidy(daemon);
-    fw_player_tidy(daemon);
+    Daemon *daemon = context;
+    fw_network_tidy(daemon->network);
+    fw_stream_tidy(daemon->stream);
     fw_loop_after(daemon->loop, tidy_interval_s, tidy, daemon);
+}
+
+static void send_meters(void *context)
+{
+    Daemon *daemon = context;
+    FwEngine *engine = fw_stream_engine(daemon->stream);
+    if (engine) {
+        FwMeters meters;
+        fw_engine_read_meters(engine, &meters);
+        const double mic_peak = fw_callback_read_mic_peak(fw_stream_callback(daemon->stream));
+        fw_meters_send(&daemon->peers, &meters, (size_t)daemon->config.channels,
+                       fw_gain_to_db(mic_peak));
+    }
+    fw_loop_after(daemon->loop, 1 / daemon->config.meter_rate_hz, send_meters, daemon);
+}
+
+/** Waiting for a device is healthy. An audio thread that should be running and is not, is not. */
+static void feed_watchdog(void *context)
+{
+    Daemon *daemon = context;
+    const double interval_s = fw_systemd_watchdog_interval_s();
+    if (interval_s == 0) {
+        return;
+    }
+    const FwAudioStatus *audio = &daemon->values.status.audio;
+    const uint64_t frames =
+        audio->running ? fw_callback_counts(fw_stream_callback(daemon->stream)).frames : 0;
+    if (!audio->running || frames != daemon->watched_frames) {
+        fw_systemd_feed_watchdog(audio->reason[0] ? audio->reason : "running");
+    }
+    daemon->watched_frames = frames;
+    fw_loop_after(daemon->loop, interval_s, feed_watchdog, daemon);
 }
 
 static void take_signal(void *context, int fd, short events)
 {
     (void)events;
-    FwDaemon *daemon = context;
+    Daemon *daemon = context;
     struct signalfd_siginfo signal_info;
     if (read(fd, &signal_info, sizeof signal_info) != sizeof signal_info) {
         return;
     }
     if (signal_info.ssi_signo == SIGHUP) {
-        fw_reload(daemon);
+        fw_reload(&(FwReloadParts){daemon->source, &daemon->config, &daemon->parameters,
+                                   &daemon->values, daemon->tasks, daemon->profile, daemon->stream,
+                                   daemon->jobs, daemon->network, reloaded, daemon});
     } else {
         daemon->stopping = true;
     }
@@ -55,102 +217,145 @@ static int catch_signals(void)
     return signalfd(-1, &caught, SFD_CLOEXEC | SFD_NONBLOCK);
 }
 
-static bool load_given_profile(FwDaemon *daemon, FwError *error)
+/* Putting the parts together */
+
+static bool start_control(Daemon *daemon, FwError *error)
 {
-    const char *path = daemon->config.profile;
-    const char *file = basename(path);
-    const char *ending = strrchr(file, '.');
-    char name[FW_NAME_SIZE];
-    snprintf(name, sizeof name, "%.*s", (int)(ending ? (size_t)(ending - file) : strlen(file)),
-             file);
-    const bool named = fw_name_check(name, NULL);
-    if (fw_active_profile_load(daemon->selector, path, named ? name : "configured", error)) {
-        return true;
-    }
-    /* It may be playing although the disk would not keep it. */
-    if (fw_active_profile_status(daemon->selector).unstored) {
-        fw_log_error("%s", error->message);
-        return true;
-    }
-    return false;
+    const FwParameters *parameters = &daemon->parameters;
+    FwValues *values = &daemon->values;
+    daemon->parameters = fw_parameters_new((size_t)daemon->config.channels);
+    daemon->values = daemon->config.values;
+    daemon->feedback = fw_feedback_new(daemon->loop, parameters, values, &daemon->peers);
+    daemon->dispatcher = fw_dispatcher_new(parameters, values, daemon->feedback);
+    daemon->network =
+        fw_network_new(&(FwGateway){daemon->loop, &daemon->peers, &daemon->config.allowed,
+                                    parameters, values, hear_packet, locate_download, daemon},
+                       &daemon->config);
+    daemon->tasks = fw_tasks_new(daemon->loop, "tasks", hear_task, daemon, error);
+    daemon->host_tasks =
+        daemon->tasks ? fw_tasks_new(daemon->loop, "host", hear_task, daemon, error) : NULL;
+    return daemon->host_tasks && fw_network_open(daemon->network, error);
 }
 
-/** No errand has run yet, so the selector is still this thread's. */
-static bool restore_state(FwDaemon *daemon, FwError *error)
+/** No task has touched the active profile yet, so it is still this thread's. */
+static bool restore_state(Daemon *daemon, FwError *error)
 {
-    const FwConfig *config = &daemon->config;
-    if (!fw_keeper_open(daemon, error)) {
-        return false;
-    }
-    bool lost;
-    daemon->selector = fw_active_profile_new(daemon->state.text, &lost, error);
-    FwLayout *layout = daemon->selector ? fw_layout_copy(config->layout, error) : NULL;
-    if (!layout ||
-        !fw_active_profile_set_layout(daemon->selector, layout, (size_t)config->host.inputs,
-                                      (size_t)config->host.outputs, error) ||
-        (config->profile[0] && !load_given_profile(daemon, error))) {
-        return false;
-    }
-    if (lost && !config->profile[0]) {
+    daemon->mixer = fw_mixer_new((size_t)daemon->config.channels);
+    daemon->autosave = fw_autosave_new(daemon->loop, daemon->tasks, &daemon->config,
+                                       &daemon->parameters, &daemon->values, error);
+    bool lost = false;
+    daemon->profile = daemon->autosave ? fw_active_profile_restore(&daemon->config, hear_profile,
+                                                                   daemon, &lost, error)
+                                       : NULL;
+    if (daemon->profile && lost) {
         fw_log_error("no good profile is left, so flatwave starts muted");
         daemon->values.controls.mute = true;
-        fw_keeper_note(daemon);
-        fw_keeper_save(daemon);
+        fw_autosave_note(daemon->autosave);
+        fw_autosave_flush(daemon->autosave);
     }
-    return true;
+    return daemon->profile != NULL;
 }
 
-static bool start(FwDaemon *daemon, FwError *error)
+static void start_audio_and_jobs(Daemon *daemon)
+{
+    FwDaemonStatus *status = &daemon->values.status;
+    daemon->stream = fw_stream_new(&(FwStreamParts){daemon->loop, daemon->tasks, daemon->host_tasks,
+                                                    &daemon->config, daemon->profile, daemon->mixer,
+                                                    &status->audio, hear_stream, daemon});
+    const FwProcessParts process = {daemon->loop, daemon->tasks, &daemon->config, &daemon->values,
+                                    daemon->profile};
+    daemon->jobs =
+        fw_jobs_new(&(FwJobsParts){process, daemon->stream, daemon->mixer, daemon->feedback,
+                                   &daemon->peers, status, job_ended, daemon});
+    daemon->plotter = fw_plotter_new(&process, daemon->feedback, &daemon->peers);
+}
+
+static bool bind_commands(Daemon *daemon, FwError *error)
+{
+    const FwConfig *config = &daemon->config;
+    const char *state = daemon->state.text;
+    FwValues *values = &daemon->values;
+    FwTasks *tasks = daemon->tasks;
+    FwJobs *jobs = daemon->jobs;
+    FwPlotter *plotter = daemon->plotter;
+    daemon->calibration_commands =
+        (FwCalibrationCommands){config, tasks, daemon->feedback, plotter};
+    daemon->client_commands = (FwClientCommands){config,         tasks,           daemon->feedback,
+                                                 &daemon->peers, daemon->network, daemon->stream};
+    daemon->control_commands =
+        (FwControlCommands){config, values, daemon->mixer, jobs, plotter, daemon->autosave};
+    daemon->job_commands = (FwJobCommands){&values->status, jobs, plotter};
+    daemon->position_commands =
+        (FwPositionCommands){state, config->channels, values, tasks, jobs, plotter};
+    daemon->profile_commands = (FwProfileCommands){state, values, tasks, daemon->profile, jobs};
+
+    fw_calibration_commands_bind(&daemon->calibration_commands, daemon->dispatcher);
+    fw_client_commands_bind(&daemon->client_commands, daemon->dispatcher);
+    fw_control_commands_bind(&daemon->control_commands, daemon->dispatcher);
+    fw_job_commands_bind(&daemon->job_commands, daemon->dispatcher);
+    fw_position_commands_bind(&daemon->position_commands, daemon->dispatcher);
+    fw_profile_commands_bind(&daemon->profile_commands, daemon->dispatcher);
+    return fw_dispatcher_check(daemon->dispatcher, error);
+}
+
+static bool start(Daemon *daemon, FwError *error)
 {
     fw_systemd_tend_memory();
-    daemon->channels = daemon->config.channels;
-    daemon->parameters = fw_parameters_new((size_t)daemon->channels);
-    daemon->values = daemon->config.values;
-    daemon->errands = fw_errands_new(daemon->loop);
-    if (!daemon->errands) {
-        return FW_FAIL_SYSTEM(error, "cannot start a thread");
-    }
-    fw_job_prepare(daemon);
-    fw_plotter_prepare(daemon);
-    if (!fw_network_open(daemon, error) || !restore_state(daemon, error)) {
+    if (!start_control(daemon, error) || !restore_state(daemon, error)) {
         return false;
     }
-    fw_reload_show_limits(daemon);
-    fw_controls_apply(daemon);
-    fw_calibration_refresh_status(daemon);
-    fw_positions_refresh_status(daemon);
-    const FwActiveProfileChore first_look = fw_active_profile_chore(daemon, NULL, NULL);
-    fw_chore_add(&first_look.chore, sizeof first_look);
-    fw_errands_wait(daemon->errands);
+    start_audio_and_jobs(daemon);
+    if (!bind_commands(daemon, error)) {
+        return false;
+    }
+    follow_config(daemon);
+    fw_positions_refresh(&daemon->position_commands);
+    fw_tasks_wait(daemon->tasks, INFINITY);
+    fw_tasks_wait(daemon->host_tasks, first_answer_s);
 
-    fw_player_start(daemon);
-    fw_feedback_start(daemon);
+    send_meters(daemon);
     tidy(daemon);
-    fw_systemd_ready(daemon);
+    fw_systemd_ready();
+    feed_watchdog(daemon);
     return true;
 }
 
-static void stop(FwDaemon *daemon)
+/** False if the host hangs, and so may yet call the engine. */
+static bool stop_audio_and_jobs(Daemon *daemon)
+{
+    fw_mixer_fade_out(daemon->mixer);
+    fw_jobs_cancel(daemon->jobs, "cancelled, since flatwave is stopping");
+    fw_plotter_stop(daemon->plotter);
+    fw_autosave_flush(daemon->autosave);
+    usleep(daemon->values.status.audio.running ? fade_out_us : 0);
+    fw_tasks_wait(daemon->tasks, INFINITY);
+    return fw_stream_stop(daemon->stream);
+}
+
+static void stop(Daemon *daemon)
 {
     daemon->stopping = true;
     fw_systemd_stopping();
-    fw_controls_apply(daemon);
-    fw_job_cancel(daemon, "cancelled, since flatwave is stopping");
-    fw_process_kill(&daemon->plotter.process);
-    if (daemon->errands) {
-        fw_keeper_save(daemon);
-        usleep(daemon->player.running ? fade_out_us : 0);
-        fw_errands_wait(daemon->errands);
-        fw_player_restart(daemon, "flatwave is stopping");
+    const bool closed = !daemon->stream || stop_audio_and_jobs(daemon);
+    fw_tasks_free(daemon->tasks);
+    fw_network_free(daemon->network);
+    fw_autosave_free(daemon->autosave);
+    if (!closed) {
+        fw_log_warning("the audio server or the card does not answer, so flatwave leaves it");
+        _Exit(EXIT_SUCCESS);
     }
-    fw_errands_free(daemon->errands);
-    fw_network_close(&daemon->network);
-    fw_active_profile_free(daemon->selector);
-    fw_keeper_close(&daemon->keeper);
+    fw_tasks_free(daemon->host_tasks);
+    fw_plotter_free(daemon->plotter);
+    fw_jobs_free(daemon->jobs);
+    fw_stream_free(daemon->stream);
+    fw_active_profile_free(daemon->profile);
+    fw_mixer_free(daemon->mixer);
+    fw_dispatcher_free(daemon->dispatcher);
+    fw_feedback_free(daemon->feedback);
     free(daemon->parameters.items);
 }
 
-static bool serve(FwDaemon *daemon, FwError *error)
+static bool serve(Daemon *daemon, FwError *error)
 {
     const int signals = catch_signals();
     daemon->loop = fw_loop_new();
@@ -168,11 +373,11 @@ static bool serve(FwDaemon *daemon, FwError *error)
 
 bool fw_daemon_run(const FwConfigSource *source, FwError *error)
 {
-    FwDaemon *daemon = FW_NEW(FwDaemon, 1);
+    Daemon *daemon = FW_NEW(Daemon, 1);
     daemon->source = source;
     bool served = false;
     if (fw_config_load(source, &daemon->config, error)) {
-        daemon->state = fw_path("%s", daemon->config.state);
+        daemon->state = fw_file_path("%s", daemon->config.state);
         const int lock = fw_state_claim(daemon->state.text, error);
         if (lock >= 0) {
             served = serve(daemon, error);

@@ -1,18 +1,15 @@
 #include "ctl/reload.h"
 
 #include "base/log.h"
-#include "ctl/api/feedback.h"
-#include "ctl/commands/calibration.h"
-#include "ctl/commands/controls.h"
-#include "ctl/commands/profiles.h"
-#include "ctl/daemon.h"
 
 #include <string.h>
 
 typedef struct Reload {
-    FwActiveProfileChore selector;
-    FwConfig config;
-    size_t input_count;
+    FwReloadParts parts;
+    int input_count;
+    int output_count;
+    FwFilePath state;
+    FwConfig config; /**< The new one. */
 } Reload;
 
 /** With no `keys`, all of the section's. */
@@ -38,97 +35,87 @@ static bool differs(const FwConfig *a, const FwConfig *b, const char *section_na
     return false;
 }
 
-static bool read_config(FwActiveProfileChore *chore, FwError *error)
+static bool read_config(Reload *reload, FwTask *task)
 {
-    Reload *reload = (Reload *)chore;
-    FwDaemon *daemon = chore->chore.daemon;
     FwConfig *config = &reload->config;
-    if (!fw_config_load(daemon->source, config, error)) {
+    FwError *error = &task->error;
+    if (!fw_config_load(reload->parts.source, config, error)) {
         return false;
     }
-    if (config->channels != daemon->channels ||
-        (size_t)config->host.inputs != reload->input_count ||
-        strcmp(config->state, daemon->state.text) != 0) {
+    if (config->host.outputs != reload->output_count ||
+        config->host.inputs != reload->input_count ||
+        strcmp(config->state, reload->state.text) != 0) {
         return FW_FAIL(error, FW_ERR_REFUSED,
                        "channels, inputs and state change only at a restart");
     }
     FwLayout *layout = fw_layout_copy(config->layout, error);
-    return layout && fw_active_profile_set_layout(daemon->selector, layout, reload->input_count,
-                                                  (size_t)daemon->channels, error);
-}
-
-void fw_reload_show_limits(FwDaemon *daemon)
-{
-    FwDaemonStatus *status = &daemon->values.status;
-    status->channels = daemon->channels;
-    status->max_volume_db = daemon->config.max_volume_db;
-    status->max_level_dbfs = daemon->config.max_level_dbfs;
+    return layout &&
+           fw_active_profile_set_layout(reload->parts.profile, layout, (size_t)reload->input_count,
+                                        (size_t)reload->output_count, error);
 }
 
 /** A default that was edited replaces what a client had set. All else stays as it is. */
-static void adopt_defaults(FwDaemon *daemon, const FwConfig *old)
+static void adopt_defaults(const FwReloadParts *parts, const FwConfig *old)
 {
-    for (size_t i = 0; i < daemon->parameters.count; i++) {
-        const FwParameter *parameter = &daemon->parameters.items[i];
+    for (size_t i = 0; i < parts->parameters->count; i++) {
+        const FwParameter *parameter = &parts->parameters->items[i];
         if (parameter->stored && strcmp(parameter->address, "/volume") != 0 &&
-            fw_parameter_differs(parameter, &daemon->config.values, &old->values)) {
-            fw_parameter_copy(parameter, &daemon->values, &daemon->config.values);
+            fw_parameter_differs(parameter, &parts->config->values, &old->values)) {
+            fw_parameter_copy(parameter, parts->values, &parts->config->values);
         }
     }
-    fw_config_confine(&daemon->config, &daemon->values);
-    fw_reload_show_limits(daemon);
-    fw_controls_changed(daemon);
+    fw_config_confine(parts->config, parts->values);
 }
 
-static void follow_network(FwDaemon *daemon, const FwConfig *old)
+static void follow_network(FwNetwork *network, FwConfig *config, const FwConfig *old)
 {
     static const char *const keys[] = {"listen",    "port",         "http-port",  "socket",
                                        "discovery", "pairing-code", "host-names", NULL};
-    if (!differs(old, &daemon->config, "control", keys)) {
-        return;
-    }
     FwError error;
-    fw_network_close(&daemon->network);
-    if (!fw_network_open(daemon, &error)) {
+    if (differs(old, config, "control", keys) && !fw_network_open(network, &error)) {
         fw_log_error("%s; staying where it was", error.message);
-        memcpy(daemon->config.listen, old->listen, sizeof old->listen);
-        daemon->config.address = old->address;
-        daemon->config.port = old->port;
-        fw_network_open(daemon, &error);
+        memcpy(config->listen, old->listen, sizeof old->listen);
+        config->address = old->address;
+        config->port = old->port;
+        fw_network_open(network, &error);
     }
+    fw_network_tidy(network);
 }
 
-static void adopt(FwChore *chore)
+static void adopt(Reload *reload, FwTask *task)
 {
-    FwDaemon *daemon = chore->daemon;
-    FwConfig *config = &((Reload *)chore)->config;
-    if (!chore->succeeded || daemon->stopping) {
-        fw_error_prefix(&chore->error, "the configuration stays as it was");
-        fw_chore_report_failure(chore);
-        fw_config_free(config);
+    const FwReloadParts *parts = &reload->parts;
+    if (!task->succeeded) {
+        fw_error_prefix(&task->error, "the configuration stays as it was");
+        fw_task_report(task);
+        fw_config_free(&reload->config);
         return;
     }
-    FwConfig old = daemon->config;
-    daemon->config = *config;
-    adopt_defaults(daemon, &old);
-    follow_network(daemon, &old);
-    fw_network_tidy(daemon);
-    if (differs(&old, config, "audio", NULL) || differs(&old, config, "engine", NULL)) {
-        fw_player_restart(daemon, "the audio settings have changed");
+    FwConfig old = *parts->config;
+    *parts->config = reload->config;
+    adopt_defaults(parts, &old);
+    parts->reloaded(parts->context);
+    follow_network(parts->network, parts->config, &old);
+    if (differs(&old, parts->config, "audio", NULL) ||
+        differs(&old, parts->config, "engine", NULL)) {
+        fw_stream_restart(parts->stream, "the audio settings have changed");
     }
-    fw_calibration_refresh_status(daemon);
-    fw_plotter_refresh(daemon);
     fw_config_free(&old);
     fw_log_info("the configuration is reloaded");
 }
 
-void fw_reload(FwDaemon *daemon)
+FW_TASK(queue_reload, Reload, read_config, adopt)
+
+void fw_reload(const FwReloadParts *parts)
 {
     /* A take relies on the crossovers and the caps that it was planned with. */
-    if (!fw_job_allows_profile_change(daemon, NULL)) {
-        fw_job_cancel(daemon, "cancelled, since the configuration is being reloaded");
+    if (!fw_jobs_allow_profile_change(parts->jobs, NULL)) {
+        fw_jobs_cancel(parts->jobs, "cancelled, since the configuration is being reloaded");
     }
-    const Reload reload = {fw_active_profile_chore(daemon, read_config, adopt),
-                           .input_count = (size_t)daemon->config.host.inputs};
-    fw_chore_add(&reload.selector.chore, sizeof reload);
+    const FwConfig *config = parts->config;
+    queue_reload(parts->tasks, FW_UNASKED,
+                 &(Reload){.parts = *parts,
+                           .input_count = config->host.inputs,
+                           .output_count = config->host.outputs,
+                           .state = fw_file_path("%s", config->state)});
 }

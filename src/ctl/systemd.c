@@ -1,8 +1,7 @@
 #include "ctl/systemd.h"
 
-#include "ctl/daemon.h"
-
 #include <malloc.h>
+#include <stdbool.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <systemd/sd-daemon.h>
@@ -24,32 +23,25 @@ void fw_systemd_tend_memory(void)
     }
 }
 
-/** Waiting for a device is healthy. An audio thread that should be running and is not, is not. */
-static void feed_watchdog(void *context)
-{
-    FwDaemon *daemon = context;
-    uint64_t timeout_us;
-    if (sd_watchdog_enabled(false, &timeout_us) <= 0) {
-        return;
-    }
-    const FwPlayer *player = &daemon->player;
-    const uint64_t frames = player->running ? fw_callback_counts(player->callback).frames : 0;
-    if (!player->running || frames != daemon->watched_frames) {
-        const char *reason = daemon->values.status.reason;
-        sd_notifyf(false, "WATCHDOG=1\nSTATUS=%s", reason[0] ? reason : "running");
-    }
-    daemon->watched_frames = frames;
-    fw_loop_after(daemon->loop, 1e-6 * (double)timeout_us / FEEDS_PER_TIMEOUT, feed_watchdog,
-                  daemon);
-}
-
-void fw_systemd_ready(FwDaemon *daemon)
+void fw_systemd_ready(void)
 {
     sd_notify(false, "READY=1");
-    feed_watchdog(daemon);
 }
 
 void fw_systemd_stopping(void)
 {
     sd_notify(false, "STOPPING=1");
+}
+
+double fw_systemd_watchdog_interval_s(void)
+{
+    uint64_t timeout_us;
+    return sd_watchdog_enabled(false, &timeout_us) > 0
+               ? 1e-6 * (double)timeout_us / FEEDS_PER_TIMEOUT
+               : 0;
+}
+
+void fw_systemd_feed_watchdog(const char *status)
+{
+    sd_notifyf(false, "WATCHDOG=1\nSTATUS=%s", status);
 }

@@ -2,6 +2,7 @@
 #include "support/fuzz.h"
 
 #include "ctl/api/parameter.h"
+#include "ctl/api/table.h"
 #include "ctl/api/values.h"
 #include "osc/pattern.h"
 

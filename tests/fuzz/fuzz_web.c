@@ -4,6 +4,7 @@
  */
 #include "support/fuzz.h"
 
+#include "ctl/api/table.h"
 #include "ctl/api/values.h"
 #include "ctl/web/listening.h"
 #include "ctl/web/origin.h"

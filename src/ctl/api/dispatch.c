@@ -1,95 +1,48 @@
 #include "ctl/api/dispatch.h"
 
+#include "base/memory.h"
 #include "base/utf8.h"
-#include "ctl/api/feedback.h"
-#include "ctl/daemon.h"
+#include "ctl/api/values.h"
 #include "osc/pattern.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
     MAX_PATTERNS_PER_PACKET = 16
 };
 
+typedef struct Route {
+    FwAction *act;
+    void *context;
+} Route;
+
+struct FwDispatcher {
+    const FwParameters *parameters;
+    FwValues *values;
+    FwFeedback *feedback;
+    Route *routes; /**< One for each parameter. */
+};
+
 typedef struct Sender {
-    FwDaemon *daemon;
+    FwDispatcher *dispatcher;
     FwPeer *peer;
     int patterns;
 } Sender;
 
-static void refuse(FwPeer *peer, FwError *error)
+FwDispatcher *fw_dispatcher_new(const FwParameters *parameters, FwValues *values,
+                                FwFeedback *feedback)
 {
-    fw_utf8_make_printable(error->message);
-    fw_peer_reply(peer, FW_MESSAGE("/error", FW_TEXT(error->message)));
+    FwDispatcher *dispatcher = FW_NEW(FwDispatcher, 1);
+    *dispatcher = (FwDispatcher){parameters, values, feedback, FW_NEW(Route, parameters->count)};
+    return dispatcher;
 }
 
-static bool set_value(const FwCall *request, FwError *error)
+void fw_dispatcher_free(FwDispatcher *dispatcher)
 {
-    FwDaemon *daemon = request->daemon;
-    const FwParameter *parameter = request->parameter;
-    FwValues before;
-    fw_parameter_copy(parameter, &before, &daemon->values);
-    if (!fw_parameter_write(parameter, &daemon->values, request->message, error) ||
-        !parameter->act(request, error)) {
-        fw_parameter_copy(parameter, &daemon->values, &before);
-        return false;
-    }
-    /* A subscriber hears of a change with the others, and any other sender now. */
-    const FwPeer *hearer = request->peer->listener ? request->peer->listener : request->peer;
-    if (!(hearer->interests & FW_INTEREST_CHANGES) ||
-        !fw_parameter_differs(parameter, &daemon->values, &daemon->published)) {
-        fw_feedback_tell(daemon, request->peer, parameter);
-    } else if (hearer != request->peer) {
-        FwArgument arguments[3];
-        const FwMessage echo = fw_parameter_read(parameter, &daemon->values, arguments);
-        fw_peer_send(request->peer, &echo);
-    }
-    return true;
-}
-
-/** A button sends 1 when pressed and 0 when released, after any arguments that it was given. */
-static bool is_release(const FwCall *request)
-{
-    const FwMessage *message = request->message;
-    const bool is_button =
-        message->count == 1 || message->count > strlen(request->parameter->types);
-    return is_button && fw_message_number(message, message->count - 1) == 0 &&
-           !message->arguments[message->count - 1].bytes;
-}
-
-static bool run(const FwCall *request, FwError *error)
-{
-    const FwMessage *message = request->message;
-    const FwParameter *parameter = request->parameter;
-    for (size_t i = 0; i < message->count; i++) {
-        if (!isfinite(message->arguments[i].number)) {
-            return FW_FAIL(error, FW_ERR_OPTION, "%g is not a finite number",
-                           message->arguments[i].number);
-        }
-    }
-    if (parameter->kind == FW_PARAMETER_COMMAND) {
-        return is_release(request) || parameter->act(request, error);
-    }
-    if (parameter->setting && message->count == 0) {
-        fw_feedback_tell(request->daemon, request->peer, parameter);
-        return true;
-    }
-    return parameter->kind == FW_PARAMETER_VALUE
-               ? set_value(request, error)
-               : FW_FAIL(error, FW_ERR_OPTION, "only flatwave sets or sends this");
-}
-
-static void run_and_answer(const Sender *sender, const FwParameter *parameter,
-                           const FwMessage *message)
-{
-    FwError error;
-    if (run(&(FwCall){sender->daemon, sender->peer, message, parameter}, &error)) {
-        return;
-    }
-    fw_error_prefix(&error, "%s", parameter->address);
-    refuse(sender->peer, &error);
-    if (parameter->kind == FW_PARAMETER_VALUE) {
-        fw_feedback_tell(sender->daemon, sender->peer, parameter); /* Puts the fader back. */
+    if (dispatcher) {
+        free(dispatcher->routes);
+        free(dispatcher);
     }
 }
 
@@ -97,6 +50,103 @@ static bool is_inside(const char *address, const char *container)
 {
     const size_t length = strlen(container);
     return strncmp(address, container, length) == 0 && (address[length] == '/' || length == 1);
+}
+
+void fw_dispatcher_bind(FwDispatcher *dispatcher, const FwBinding *bindings, void *context)
+{
+    for (const FwBinding *binding = bindings; binding->address; binding++) {
+        for (size_t i = 0; i < dispatcher->parameters->count; i++) {
+            const FwParameter *parameter = &dispatcher->parameters->items[i];
+            if (strcmp(parameter->address, binding->address) == 0 ||
+                (parameter->kind == FW_PARAMETER_VALUE && !dispatcher->routes[i].act &&
+                 is_inside(parameter->address, binding->address))) {
+                dispatcher->routes[i] = (Route){binding->act, context};
+            }
+        }
+    }
+}
+
+bool fw_dispatcher_check(const FwDispatcher *dispatcher, FwError *error)
+{
+    for (size_t i = 0; i < dispatcher->parameters->count; i++) {
+        const FwParameter *parameter = &dispatcher->parameters->items[i];
+        if ((parameter->kind == FW_PARAMETER_VALUE || parameter->kind == FW_PARAMETER_COMMAND) &&
+            !dispatcher->routes[i].act) {
+            return FW_FAIL(error, FW_ERR_UNSUPPORTED, "%s has no action", parameter->address);
+        }
+    }
+    return true;
+}
+
+static bool act(const FwDispatcher *dispatcher, const FwCall *call, FwError *error)
+{
+    const Route *route = &dispatcher->routes[call->parameter - dispatcher->parameters->items];
+    return route->act(route->context, call, error);
+}
+
+static void refuse(FwPeer *peer, FwError *error)
+{
+    fw_utf8_make_printable(error->message);
+    fw_peer_reply(peer, FW_MESSAGE("/error", FW_TEXT(error->message)));
+}
+
+static bool set_value(const FwDispatcher *dispatcher, const FwCall *call, FwError *error)
+{
+    const FwParameter *parameter = call->parameter;
+    FwValues before;
+    fw_parameter_copy(parameter, &before, dispatcher->values);
+    if (!fw_parameter_write(parameter, dispatcher->values, call->message, error) ||
+        !act(dispatcher, call, error)) {
+        fw_parameter_copy(parameter, dispatcher->values, &before);
+        return false;
+    }
+    fw_feedback_confirm(dispatcher->feedback, call->peer, parameter);
+    return true;
+}
+
+/** A button sends 1 when pressed and 0 when released, after any arguments that it was given. */
+static bool is_release(const FwCall *call)
+{
+    const FwMessage *message = call->message;
+    const bool is_button = message->count == 1 || message->count > strlen(call->parameter->types);
+    return is_button && fw_message_number(message, message->count - 1) == 0 &&
+           !message->arguments[message->count - 1].bytes;
+}
+
+static bool run(const FwDispatcher *dispatcher, const FwCall *call, FwError *error)
+{
+    const FwMessage *message = call->message;
+    const FwParameter *parameter = call->parameter;
+    for (size_t i = 0; i < message->count; i++) {
+        if (!isfinite(message->arguments[i].number)) {
+            return FW_FAIL(error, FW_ERR_OPTION, "%g is not a finite number",
+                           message->arguments[i].number);
+        }
+    }
+    if (parameter->kind == FW_PARAMETER_COMMAND) {
+        return is_release(call) || act(dispatcher, call, error);
+    }
+    if (parameter->setting && message->count == 0) {
+        fw_feedback_tell(dispatcher->feedback, call->peer, parameter);
+        return true;
+    }
+    return parameter->kind == FW_PARAMETER_VALUE
+               ? set_value(dispatcher, call, error)
+               : FW_FAIL(error, FW_ERR_OPTION, "only flatwave sets or sends this");
+}
+
+static void run_and_answer(const Sender *sender, const FwParameter *parameter,
+                           const FwMessage *message)
+{
+    FwError error;
+    if (run(sender->dispatcher, &(FwCall){sender->peer, message, parameter}, &error)) {
+        return;
+    }
+    fw_error_prefix(&error, "%s", parameter->address);
+    refuse(sender->peer, &error);
+    if (parameter->kind == FW_PARAMETER_VALUE) { /* Puts the fader back. */
+        fw_feedback_tell(sender->dispatcher->feedback, sender->peer, parameter);
+    }
 }
 
 /** A pattern reaches values, never commands. A query of a container reaches all inside it. */
@@ -111,7 +161,7 @@ static bool run_matches(Sender *sender, const FwMessage *message, FwError *error
     if (is_pattern && !fw_pattern_check(message->address, error)) {
         return false;
     }
-    const FwParameters *parameters = &sender->daemon->parameters;
+    const FwParameters *parameters = sender->dispatcher->parameters;
     bool matched = false;
     for (size_t i = 0; i < parameters->count; i++) {
         const FwParameter *parameter = &parameters->items[i];
@@ -133,7 +183,7 @@ static void handle(void *context, const FwMessage *message)
 {
     Sender *sender = context;
     const FwParameter *parameter =
-        fw_parameters_find(&sender->daemon->parameters, message->address);
+        fw_parameters_find(sender->dispatcher->parameters, message->address);
     FwError error;
     if (parameter && parameter->kind == FW_PARAMETER_EVENT && message->count > 0) {
         return; /* Our own words, sent back. An answer could start an endless exchange. */
@@ -146,11 +196,11 @@ static void handle(void *context, const FwMessage *message)
     }
 }
 
-void fw_dispatch(FwDaemon *daemon, FwPeer *peer, const void *packet, size_t size)
+void fw_dispatch(FwDispatcher *dispatcher, FwPeer *peer, const void *packet, size_t size)
 {
     FwError error;
-    if (!fw_packet_decode(packet, size, handle, &(Sender){daemon, peer, 0}, &error)) {
+    if (!fw_packet_decode(packet, size, handle, &(Sender){dispatcher, peer, 0}, &error)) {
         refuse(peer, &error);
     }
-    fw_feedback_publish_soon(daemon);
+    fw_feedback_publish_soon(dispatcher->feedback);
 }

@@ -1,58 +1,107 @@
 #include "ctl/api/feedback.h"
 
 #include "base/log.h"
-#include "ctl/chore.h"
-#include "ctl/commands/actions.h"
-#include "ctl/daemon.h"
+#include "base/memory.h"
+#include "ctl/api/values.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const double publish_delay_s = 0.015;
-static const double meter_floor_db = -120;
 
-void fw_feedback_tell(const FwDaemon *daemon, FwPeer *peer, const FwParameter *parameter)
+struct FwFeedback {
+    FwLoop *loop;
+    const FwParameters *parameters;
+    FwValues *values;
+    FwPeers *peers;
+    FwValues published; /**< What subscribers have been told. */
+    bool publishing;    /**< They are about to be told more. */
+};
+
+static void publish_when_due(void *context)
 {
-    FwArgument arguments[3];
-    const FwMessage message = fw_parameter_read(parameter, &daemon->values, arguments);
-    fw_peer_reply(peer, &message);
+    FwFeedback *feedback = context;
+    feedback->publishing = false;
+    fw_feedback_publish(feedback);
 }
 
-void fw_feedback_publish(FwDaemon *daemon)
+FwFeedback *fw_feedback_new(FwLoop *loop, const FwParameters *parameters, FwValues *values,
+                            FwPeers *peers)
 {
-    for (size_t i = 0; i < daemon->parameters.count; i++) {
-        const FwParameter *parameter = &daemon->parameters.items[i];
+    FwFeedback *feedback = FW_NEW(FwFeedback, 1);
+    feedback->loop = loop;
+    feedback->parameters = parameters;
+    feedback->values = values;
+    feedback->peers = peers;
+    return feedback;
+}
+
+void fw_feedback_free(FwFeedback *feedback)
+{
+    free(feedback);
+}
+
+void fw_feedback_publish(FwFeedback *feedback)
+{
+    for (size_t i = 0; i < feedback->parameters->count; i++) {
+        const FwParameter *parameter = &feedback->parameters->items[i];
         if (parameter->setting &&
-            fw_parameter_differs(parameter, &daemon->values, &daemon->published)) {
+            fw_parameter_differs(parameter, feedback->values, &feedback->published)) {
             FwArgument arguments[3];
-            const FwMessage message = fw_parameter_read(parameter, &daemon->values, arguments);
-            fw_peers_send(&daemon->peers, FW_INTEREST_CHANGES, &message);
-            fw_parameter_copy(parameter, &daemon->published, &daemon->values);
+            const FwMessage message = fw_parameter_read(parameter, feedback->values, arguments);
+            fw_peers_send(feedback->peers, FW_INTEREST_CHANGES, &message);
+            fw_parameter_copy(parameter, &feedback->published, feedback->values);
         }
     }
 }
 
-static void publish_when_due(void *context)
+void fw_feedback_publish_soon(FwFeedback *feedback)
 {
-    FwDaemon *daemon = context;
-    daemon->publishing = false;
-    fw_feedback_publish(daemon);
-}
-
-void fw_feedback_publish_soon(FwDaemon *daemon)
-{
-    if (!daemon->publishing) {
-        daemon->publishing = true;
-        fw_loop_after(daemon->loop, publish_delay_s, publish_when_due, daemon);
+    if (!feedback->publishing) {
+        feedback->publishing = true;
+        fw_loop_after(feedback->loop, publish_delay_s, publish_when_due, feedback);
     }
 }
 
-void fw_feedback_relay(FwDaemon *daemon, FwPeer *asker, unsigned interests,
+void fw_feedback_tell(const FwFeedback *feedback, FwPeer *peer, const FwParameter *parameter)
+{
+    FwArgument arguments[3];
+    const FwMessage message = fw_parameter_read(parameter, feedback->values, arguments);
+    fw_peer_reply(peer, &message);
+}
+
+void fw_feedback_tell_all(const FwFeedback *feedback, FwPeer *peer, bool readings_only)
+{
+    for (size_t i = 0; i < feedback->parameters->count; i++) {
+        const FwParameter *parameter = &feedback->parameters->items[i];
+        if (parameter->kind == FW_PARAMETER_READING ||
+            (!readings_only && parameter->kind == FW_PARAMETER_VALUE)) {
+            fw_feedback_tell(feedback, peer, parameter);
+        }
+    }
+}
+
+void fw_feedback_confirm(const FwFeedback *feedback, FwPeer *peer, const FwParameter *parameter)
+{
+    /* A subscriber hears of a change with the others, and any other sender now. */
+    const FwPeer *hearer = peer->listener ? peer->listener : peer;
+    if (!(hearer->interests & FW_INTEREST_CHANGES) ||
+        !fw_parameter_differs(parameter, feedback->values, &feedback->published)) {
+        fw_feedback_tell(feedback, peer, parameter);
+    } else if (hearer != peer) {
+        FwArgument arguments[3];
+        const FwMessage echo = fw_parameter_read(parameter, feedback->values, arguments);
+        fw_peer_send(peer, &echo);
+    }
+}
+
+void fw_feedback_relay(FwFeedback *feedback, uint64_t asker_id, unsigned interests,
                        const FwMessage *message)
 {
-    const FwParameter *parameter = fw_parameters_find(&daemon->parameters, message->address);
+    const FwParameter *parameter = fw_parameters_find(feedback->parameters, message->address);
     if (parameter && parameter->setting) {
-        fw_parameter_write(parameter, &daemon->values, message, NULL);
-        fw_feedback_publish_soon(daemon);
+        fw_parameter_write(parameter, feedback->values, message, NULL);
+        fw_feedback_publish_soon(feedback);
         return;
     }
     const bool is_error = strcmp(message->address, "/error") == 0;
@@ -60,120 +109,13 @@ void fw_feedback_relay(FwDaemon *daemon, FwPeer *asker, unsigned interests,
         fw_log(is_error ? FW_LOG_ERROR : FW_LOG_WARNING, "%s", fw_message_text(message, 0));
         interests |= FW_INTEREST_CHANGES;
     }
-    fw_feedback_publish(daemon); /* So that news never overtakes the state that it is about. */
-    fw_peers_send(&daemon->peers, interests, message);
+    fw_feedback_publish(feedback); /* So that news never overtakes the state that it is about. */
+    fw_peers_send(feedback->peers, interests, message);
 
+    FwPeer *asker = fw_peers_find(feedback->peers, asker_id);
     for (FwPeer *peer = asker; peer; peer = peer == asker ? asker->listener : NULL) {
         if (!(peer->interests & interests)) {
             fw_peer_send_listed(peer, message);
         }
     }
-}
-
-static FwArgument meter_reading(double level_db)
-{
-    return FW_NUMBER(fw_clamp(level_db, meter_floor_db, -meter_floor_db));
-}
-
-static void send_meters(void *context)
-{
-    FwDaemon *daemon = context;
-    fw_feedback_start(daemon);
-    if (!daemon->player.running) {
-        return;
-    }
-    FwMeters meters;
-    fw_engine_read_meters(daemon->player.engine, &meters);
-    const double mic_db = fw_gain_to_db(fw_callback_read_mic_peak(daemon->player.callback));
-
-    const size_t channels = (size_t)daemon->channels;
-    FwArgument peak[FW_MAX_CHANNELS];
-    FwArgument rms[FW_MAX_CHANNELS];
-    FwArgument level_gain[FW_MAX_CHANNELS];
-    for (size_t channel = 0; channel < channels; channel++) {
-        peak[channel] = meter_reading(meters.channels[channel].peak_db);
-        rms[channel] = meter_reading(meters.channels[channel].rms_db);
-        level_gain[channel] = meter_reading(meters.channels[channel].level_gain_db);
-    }
-    const FwMessage messages[] = {
-        {"/meter/peak", peak, channels},
-        {"/meter/rms", rms, channels},
-        {"/meter/level-gain", level_gain, channels},
-        *FW_MESSAGE("/meter/limiter", meter_reading(meters.limiter_db)),
-        *FW_MESSAGE("/meter/mic", meter_reading(mic_db)),
-    };
-    for (size_t i = 0; i < FW_COUNT(messages); i++) {
-        fw_peers_send(&daemon->peers, FW_INTEREST_CHANGES, &messages[i]);
-    }
-}
-
-void fw_feedback_start(FwDaemon *daemon)
-{
-    fw_loop_after(daemon->loop, 1 / daemon->config.meter_rate_hz, send_meters, daemon);
-}
-
-static void tell_all(const FwDaemon *daemon, FwPeer *peer, bool values_too)
-{
-    for (size_t i = 0; i < daemon->parameters.count; i++) {
-        const FwParameter *parameter = &daemon->parameters.items[i];
-        if (parameter->kind == FW_PARAMETER_READING ||
-            (values_too && parameter->kind == FW_PARAMETER_VALUE)) {
-            fw_feedback_tell(daemon, peer, parameter);
-        }
-    }
-}
-
-bool fw_act_status(const FwCall *request, FwError *error)
-{
-    (void)error;
-    fw_player_refresh_status(request->daemon);
-    tell_all(request->daemon, request->peer, false);
-    return true;
-}
-
-bool fw_act_subscribe(const FwCall *request, FwError *error)
-{
-    const double number = fw_message_number(request->message, 0);
-    const bool names_port = request->message->count > 0 && number != 1; /* A button sends 1. */
-    if (names_port && !(number >= IPPORT_RESERVED && number <= UINT16_MAX)) {
-        return FW_FAIL(error, FW_ERR_OPTION, "the port must be from %d to %d", IPPORT_RESERVED,
-                       UINT16_MAX);
-    }
-    FwDaemon *daemon = request->daemon;
-    const int port = names_port ? (int)number : daemon->config.reply_port;
-    fw_feedback_publish(daemon);
-    FwPeer *subscriber = fw_udp_subscribe(daemon->network.udp, request->peer, port, error);
-    if (subscriber) {
-        tell_all(daemon, subscriber, true);
-    }
-    return subscriber != NULL;
-}
-
-bool fw_act_unsubscribe(const FwCall *request, FwError *error)
-{
-    (void)error;
-    FwPeer *peer = request->peer->listener ? request->peer->listener : request->peer;
-    peer->interests &= FW_INTEREST_JOB;
-    return true;
-}
-
-typedef struct Sync {
-    FwChore chore;
-    double number;
-} Sync;
-
-static void echo(FwChore *chore)
-{
-    fw_feedback_publish(chore->daemon);
-    const FwPeer *peer = fw_peers_find(&chore->daemon->peers, chore->peer_id);
-    if (peer) {
-        fw_peer_send(peer, FW_MESSAGE("/sync", FW_NUMBER(((Sync *)chore)->number)));
-    }
-}
-
-bool fw_act_sync(const FwCall *request, FwError *error)
-{
-    const double number = fw_message_number(request->message, 0);
-    Sync sync = {{.done = echo}, isnan(number) ? 1 : number};
-    return fw_chore_request(request, &sync.chore, sizeof sync, error);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ctl/api/parameter.h"
+#include "ctl/api/peer.h"
 #include "ctl/loop.h"
 #include "osc/address.h"
 
@@ -14,7 +15,6 @@ typedef enum FwDownload {
 
 /** Everything here outlives the transport, and is used from the loop only. */
 typedef struct FwGateway {
-    FwDaemon *daemon;
     FwLoop *loop;
     FwPeers *peers;
     const FwAllowList *allowed; /**< A reload may change its content. */
@@ -22,8 +22,9 @@ typedef struct FwGateway {
     const FwValues *values;
 
     /** Runs the messages of one packet. Replies may be sent before it returns. */
-    void (*receive)(FwDaemon *daemon, FwPeer *peer, const void *packet, size_t size);
+    void (*receive)(void *context, FwPeer *peer, const void *packet, size_t size);
 
     /** False if there is no such file yet. */
-    bool (*locate)(const FwDaemon *daemon, FwDownload download, char path[PATH_MAX]);
+    bool (*locate)(void *context, FwDownload download, char path[PATH_MAX]);
+    void *context;
 } FwGateway;

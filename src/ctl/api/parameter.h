@@ -1,15 +1,10 @@
-/*
- * The one table of OSC addresses. Dispatch, feedback, stored state, OSCQuery, the tablet layout
- * and the reference in docs/ all come from it.
- */
+/* One OSC address, and how its value is read and written. api/table.h has them all. */
 #pragma once
 
 #include "base/setting.h"
-#include "ctl/api/peer.h"
+#include "osc/message.h"
 
-typedef struct FwDaemon FwDaemon;
 typedef struct FwValues FwValues;
-typedef struct FwParameter FwParameter;
 
 typedef enum FwParameterKind {
     FW_PARAMETER_VALUE,   /**< Set with arguments, queried with none, and sent when it changes. */
@@ -18,18 +13,7 @@ typedef enum FwParameterKind {
     FW_PARAMETER_EVENT, /**< Only ever sent. */
 } FwParameterKind;
 
-/** One message from one peer. */
-typedef struct FwCall {
-    FwDaemon *daemon;
-    FwPeer *peer;
-    const FwMessage *message;
-    const FwParameter *parameter;
-} FwCall;
-
-/** Runs a command, or approves and acts on a value just set; false puts the old value back. */
-typedef bool FwAction(const FwCall *request, FwError *error);
-
-struct FwParameter {
+typedef struct FwParameter {
     char address[48];
     FwParameterKind kind;
     const char *types; /**< OSC type tags as sent and as best given, such as "f", "s" or "ff". */
@@ -40,16 +24,13 @@ struct FwParameter {
     bool stored;              /**< Survives a restart. */
 
     const char *arguments; /**< Commands and events: such as "NAME" or "[PORT]"; "" if none. */
-    FwAction *act;
-};
+} FwParameter;
 
 typedef struct FwParameters {
     FwParameter *items;
     size_t count;
 } FwParameters;
 
-/** Every address of a daemon with this many channels. Release `items` with free(). */
-FwParameters fw_parameters_new(size_t channels);
 const FwParameter *fw_parameters_find(const FwParameters *parameters, const char *address);
 
 /** The message that tells a value or a reading. A choice is sent as its name, "auto" as 0. */

@@ -1,6 +1,7 @@
 #include "ctl/api/reference.h"
 
 #include "ctl/api/parameter.h"
+#include "ctl/api/table.h"
 #include "ctl/api/values.h"
 
 #include <stdlib.h>

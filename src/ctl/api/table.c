@@ -1,13 +1,13 @@
-/* The addresses themselves: the commands and events here, and the values of the values's tables. */
+#include "ctl/api/table.h"
+
 #include "base/memory.h"
 #include "ctl/api/values.h"
-#include "ctl/commands/actions.h"
 
 #include <stdio.h>
 
-#define COMMAND(path, tags, words, action, text)                                      \
-    {                                                                                 \
-        path, FW_PARAMETER_COMMAND, tags, text, .arguments = (words), .act = (action) \
+#define COMMAND(path, tags, words, text)                             \
+    {                                                                \
+        path, FW_PARAMETER_COMMAND, tags, text, .arguments = (words) \
     }
 #define EVENT(path, tags, words, text)                             \
     {                                                              \
@@ -18,51 +18,42 @@
 
 // clang-format off
 static const FwParameter commands[] = {
-    COMMAND("/status", "", "", fw_act_status, "send every /status/ reading"),
-    COMMAND("/subscribe", "", "[PORT]", fw_act_subscribe,
-            "send all state now, then changes and meters"),
-    COMMAND("/unsubscribe", "", "", fw_act_unsubscribe, "stop that"),
-    COMMAND("/sync", "f", "NUMBER", fw_act_sync,
-            "echo the number once earlier messages have taken effect"),
+    COMMAND("/status", "", "", "send every /status/ reading"),
+    COMMAND("/subscribe", "", "[PORT]", "send all state now, then changes and meters"),
+    COMMAND("/unsubscribe", "", "", "stop that"),
+    COMMAND("/sync", "f", "NUMBER", "echo the number once earlier messages have taken effect"),
 
-    COMMAND("/profile/load", "s", "NAME", fw_act_profile_load, "play profiles/NAME.json"),
-    COMMAND("/profile/save", "s", "NAME", fw_act_profile_save,
-            "store the active profile as profiles/NAME.json"),
-    COMMAND("/profile/delete", "s", "NAME", fw_act_profile_delete,
-            "rename it to NAME.json.deleted"),
-    COMMAND("/profile/list", "", "", fw_act_profile_list,
-            "send /profile/name for each, then /profile/count"),
-    COMMAND("/profile/undo", "", "", fw_act_profile_undo, "go back to the previous profile"),
-    COMMAND("/profile/redo", "", "", fw_act_profile_redo, "take back an undo"),
+    COMMAND("/profile/load", "s", "NAME", "play profiles/NAME.json"),
+    COMMAND("/profile/save", "s", "NAME", "store the active profile as profiles/NAME.json"),
+    COMMAND("/profile/delete", "s", "NAME", "rename it to NAME.json.deleted"),
+    COMMAND("/profile/list", "", "", "send /profile/name for each, then /profile/count"),
+    COMMAND("/profile/undo", "", "", "go back to the previous profile"),
+    COMMAND("/profile/redo", "", "", "take back an undo"),
 
-    COMMAND("/measure/start", "", "", fw_act_job, "job: measure one more position"),
-    COMMAND("/measure/lineup", "", "", fw_act_job,
+    COMMAND("/measure/start", "", "", "job: measure one more position"),
+    COMMAND("/measure/lineup", "", "",
             "job: play a burst of noise, and report its level at the microphone"),
-    COMMAND("/measure/redo", "f", "POSITION", fw_act_job, "job: measure a position again"),
-    COMMAND("/measure/list", "", "", fw_act_measure_list,
-            "send /measure/position for each take, then /measure/count"),
-    COMMAND("/measure/weight", "ff", "POSITION WEIGHT", fw_act_measure_weight,
+    COMMAND("/measure/redo", "f", "POSITION", "job: measure a position again"),
+    COMMAND("/measure/list", "", "", "send /measure/position for each take, then /measure/count"),
+    COMMAND("/measure/weight", "ff", "POSITION WEIGHT",
             "set how much a position counts; the usual weight is 1"),
-    COMMAND("/measure/drop", "f", "POSITION", fw_act_measure_drop, "leave a position out"),
-    COMMAND("/measure/clear", "", "", fw_act_measure_clear,
-            "set the takes of all channels aside, and start afresh"),
-    COMMAND("/measure/restore", "", "", fw_act_measure_restore,
-            "exchange the takes with those last set aside"),
-    COMMAND("/mic/calibration", "sb", "NAME CONTENT", fw_act_calibration_upload,
+    COMMAND("/measure/drop", "f", "POSITION", "leave a position out"),
+    COMMAND("/measure/clear", "", "", "set the takes of all channels aside, and start afresh"),
+    COMMAND("/measure/restore", "", "", "exchange the takes with those last set aside"),
+    COMMAND("/mic/calibration", "sb", "NAME CONTENT",
             "use this calibration file, sent as a blob or as text"),
-    COMMAND("/mic/clear", "", "", fw_act_calibration_clear, "forget the calibration that was sent"),
+    COMMAND("/mic/clear", "", "", "forget the calibration that was sent"),
 
-    COMMAND("/design/run", "", "", fw_act_job, "job: design from the stored takes, and apply"),
-    COMMAND("/verify/run", "", "", fw_act_job,
-            "job: measure without and with the equaliser, and compare"),
-    COMMAND("/report/run", "", "", fw_act_job, "job: write report.html in the state folder"),
-    COMMAND("/session/start", "f", "COUNT", fw_act_job,
+    COMMAND("/design/run", "", "", "job: design from the stored takes, and apply"),
+    COMMAND("/verify/run", "", "", "job: measure without and with the equaliser, and compare"),
+    COMMAND("/report/run", "", "", "job: write report.html in the state folder"),
+    COMMAND("/session/start", "f", "COUNT",
             "job: measure COUNT positions, design, apply and verify"),
-    COMMAND("/session/next", "", "", fw_act_session_next, "the microphone is in place"),
-    COMMAND("/adapt/start", "", "", fw_act_job, "job: adapt the correction live, until stopped"),
-    COMMAND("/adapt/stop", "", "", fw_act_adapt_stop, "stop adapting, and keep the result"),
-    COMMAND("/job/cancel", "", "", fw_act_job_cancel, "stop the running job at once"),
-    COMMAND("/curve/get", "", "", fw_act_curve_get,
+    COMMAND("/session/next", "", "", "the microphone is in place"),
+    COMMAND("/adapt/start", "", "", "job: adapt the correction live, until stopped"),
+    COMMAND("/adapt/stop", "", "", "stop adapting, and keep the result"),
+    COMMAND("/job/cancel", "", "", "stop the running job at once"),
+    COMMAND("/curve/get", "", "",
             "send the curves now, and to a subscriber again when they change"),
 };
 
@@ -136,12 +127,12 @@ static void add_settings(FwParameters *parameters, const FwSetting *settings, Fw
 FwParameters fw_parameters_new(size_t channels)
 {
     FwParameters parameters = {0};
-    FwParameter stored = {
-        .group_offset = offsetof(FwValues, controls), .stored = true, .act = fw_act_control};
+    FwParameter stored = {.group_offset = offsetof(FwValues, controls), .stored = true};
     add_settings(&parameters, fw_control_settings, stored);
-    add_settings(&parameters, fw_fader_settings, (FwParameter){"/volume", .act = fw_act_fader});
+    add_settings(&parameters, fw_fader_settings,
+                 (FwParameter){"/volume", .kind = FW_PARAMETER_VALUE});
     add_settings(&parameters, fw_compare_settings,
-                 (FwParameter){"/profile", .act = fw_act_profile_compare});
+                 (FwParameter){"/profile", .kind = FW_PARAMETER_VALUE});
 
     for (size_t channel = 0; channel < channels; channel++) {
         snprintf(stored.address, sizeof stored.address, "/channel/%zu", channel + 1);
@@ -151,7 +142,6 @@ FwParameters fw_parameters_new(size_t channels)
     for (const FwValueGroup *group = fw_value_groups; group->name; group++) {
         snprintf(stored.address, sizeof stored.address, "/%s", group->name);
         stored.group_offset = group->offset;
-        stored.act = fw_act_setting;
         add_settings(&parameters, group->settings, stored);
     }
     add_settings(

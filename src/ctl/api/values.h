@@ -1,6 +1,6 @@
 /*
  * Everything that a client can set or read, as plain data. Copies of it serve as the defaults, as
- * what subscribers last heard, and as the orders for a job.
+ * what subscribers last heard, and as the request for a job.
  */
 #pragma once
 
@@ -38,7 +38,7 @@ typedef enum FwAdaptSource {
     FW_ADAPT_NOISE,
 } FwAdaptSource;
 
-typedef struct FwDaemonStatus {
+typedef struct FwAudioStatus {
     int running;
     char reason[FW_TEXT_SIZE];
     double rate_hz;
@@ -50,6 +50,10 @@ typedef struct FwDaemonStatus {
     double xruns;
     double late_jobs;
     double scrubbed_samples;
+} FwAudioStatus;
+
+typedef struct FwDaemonStatus {
+    FwAudioStatus audio;
     double channels;
     double max_volume_db;
     double max_level_dbfs;

@@ -23,9 +23,11 @@ typedef enum Playing {
 } Playing;
 
 struct FwActiveProfile {
-    FwPath state;
+    FwFilePath state;
+    FwProfileListener *listener;
+    void *context;
     FwProfileHistory history;
-    Record active;
+    Record record;
     char name[FW_NAME_SIZE];
     bool stored; /**< The active profile is the history's newest, as the disk took it. */
     double peak_gain_db;
@@ -37,6 +39,13 @@ struct FwActiveProfile {
     double rate_hz;
     Playing playing;
 };
+
+static bool announce(const FwActiveProfile *active, bool changed)
+{
+    const FwProfileStatus status = fw_active_profile_status(active);
+    active->listener(active->context, &status);
+    return changed;
+}
 
 static void free_record(Record *record)
 {
@@ -63,245 +72,257 @@ static bool read_record(const char *path, const char *name, Record *record, FwEr
 }
 
 /** With no engine it is laid out at its own rate, which still shows whether it fits. */
-static FwProfile *lay_out(const FwActiveProfile *selector, const FwProfile *profile, FwError *error)
+static FwProfile *lay_out(const FwActiveProfile *active, const FwProfile *profile, FwError *error)
 {
-    const double rate_hz = selector->engine ? selector->rate_hz
-                           : profile        ? profile->rate_hz
-                                            : FW_USUAL_RATE_HZ;
-    return fw_layout_apply(selector->layout, profile, rate_hz, selector->input_count,
-                           selector->output_count, error);
+    const double rate_hz = active->engine ? active->rate_hz
+                           : profile      ? profile->rate_hz
+                                          : FW_USUAL_RATE_HZ;
+    return fw_layout_apply(active->layout, profile, rate_hz, active->input_count,
+                           active->output_count, error);
 }
 
 /** Frees `laid`, which may be NULL after a failure. */
-static bool play(FwActiveProfile *selector, FwProfile *laid, Playing playing, FwError *error)
+static bool play(FwActiveProfile *active, FwProfile *laid, Playing playing, FwError *error)
 {
     const bool played =
-        laid && (!selector->engine || fw_engine_set_profile(selector->engine, laid, error));
+        laid && (!active->engine || fw_engine_set_profile(active->engine, laid, error));
     if (played) {
-        selector->playing = playing;
+        active->playing = playing;
     }
     if (played && playing == PLAYING_ACTIVE) {
-        selector->peak_gain_db = fw_profile_greatest_gain_db(laid);
+        active->peak_gain_db = fw_profile_greatest_gain_db(laid);
     }
     fw_profile_free(laid);
     return played;
 }
 
-static bool play_active(FwActiveProfile *selector, FwError *error)
+static bool play_active(FwActiveProfile *active, FwError *error)
 {
-    return play(selector, lay_out(selector, selector->active.profile, error), PLAYING_ACTIVE,
-                error) ||
-           FW_FAIL_IN(error, "profile %s", selector->name);
+    return play(active, lay_out(active, active->record.profile, error), PLAYING_ACTIVE, error) ||
+           FW_FAIL_IN(error, "profile %s", active->name);
 }
 
 /** Takes over the record. */
-static bool activate(FwActiveProfile *selector, Record *record, const char *name, FwError *error)
+static bool activate(FwActiveProfile *active, Record *record, const char *name, FwError *error)
 {
-    if (!play(selector, lay_out(selector, record->profile, error), PLAYING_ACTIVE, error)) {
+    if (!play(active, lay_out(active, record->profile, error), PLAYING_ACTIVE, error)) {
         free_record(record);
         return FW_FAIL_IN(error, "profile %s", name);
     }
-    free_record(&selector->active);
-    selector->active = *record;
-    snprintf(selector->name, sizeof selector->name, "%s", name);
+    free_record(&active->record);
+    active->record = *record;
+    snprintf(active->name, sizeof active->name, "%s", name);
     return true;
 }
 
 /** The sound has changed by now, so a disk that refuses is an error but undoes nothing. */
-static bool note_stored(FwActiveProfile *selector, bool stored, FwError *error)
+static bool note_stored(FwActiveProfile *active, bool stored, FwError *error)
 {
-    selector->stored = stored;
-    selector->history = fw_profile_history_read(selector->state.text);
+    active->stored = stored;
+    active->history = fw_profile_history_read(active->state.text);
     return stored ||
-           FW_FAIL_IN(error, "profile %s plays, but will not after a restart", selector->name);
+           FW_FAIL_IN(error, "profile %s plays, but will not after a restart", active->name);
 }
 
-FwActiveProfile *fw_active_profile_new(const char *state, bool *lost, FwError *error)
+FwActiveProfile *fw_active_profile_new(const char *state, FwProfileListener *listener,
+                                       void *context, bool *lost, FwError *error)
 {
-    FwActiveProfile *selector = FW_NEW(FwActiveProfile, 1);
-    selector->state = fw_path("%s", state);
-    selector->history = fw_profile_history_read(state);
-    selector->stored = true;
+    FwActiveProfile *active = FW_NEW(FwActiveProfile, 1);
+    active->state = fw_file_path("%s", state);
+    active->listener = listener;
+    active->context = context;
+    active->history = fw_profile_history_read(state);
+    active->stored = true;
     *lost = false;
 
-    const FwHistoryEntry *entry = &selector->history.active;
-    while (selector->stored &&
-           !read_record(entry->path.text, entry->path.text, &selector->active, error)) {
+    const FwHistoryEntry *entry = &active->history.active;
+    while (active->stored &&
+           !read_record(entry->path.text, entry->path.text, &active->record, error)) {
         if (error->status == FW_ERR_UNSUPPORTED) {
-            free(selector);
+            free(active);
             return NULL;
         }
         fw_log_error("the active profile is damaged: %s", error->message);
-        selector->stored = fw_state_set_aside(entry->path.text, error);
-        unlink(selector->stored ? entry->path.text : "");
-        selector->history = fw_profile_history_read(state);
-        *lost = !selector->stored || entry->number == 0;
+        active->stored = fw_state_set_aside(entry->path.text, error);
+        unlink(active->stored ? entry->path.text : "");
+        active->history = fw_profile_history_read(state);
+        *lost = !active->stored || entry->number == 0;
     }
-    snprintf(selector->name, sizeof selector->name, "%s", selector->stored ? entry->name : "none");
-    return selector;
+    snprintf(active->name, sizeof active->name, "%s", active->stored ? entry->name : "none");
+    return active;
 }
 
-void fw_active_profile_free(FwActiveProfile *selector)
+void fw_active_profile_free(FwActiveProfile *active)
 {
-    if (selector) {
-        free_record(&selector->active);
-        fw_layout_free(selector->layout);
-        free(selector);
+    if (active) {
+        free_record(&active->record);
+        fw_layout_free(active->layout);
+        free(active);
     }
 }
 
-bool fw_active_profile_set_layout(FwActiveProfile *selector, FwLayout *layout, size_t input_count,
+bool fw_active_profile_set_layout(FwActiveProfile *active, FwLayout *layout, size_t input_count,
                                   size_t output_count, FwError *error)
 {
-    FwLayout *old = selector->layout;
-    selector->layout = layout;
-    selector->input_count = input_count;
-    selector->output_count = output_count;
-    if (selector->engine && !play_active(selector, error)) {
-        selector->layout = old;
+    FwLayout *old = active->layout;
+    active->layout = layout;
+    active->input_count = input_count;
+    active->output_count = output_count;
+    if (active->engine && !play_active(active, error)) {
+        active->layout = old;
         fw_layout_free(layout);
         return false;
     }
     fw_layout_free(old);
-    return true;
+    return announce(active, true);
 }
 
-bool fw_active_profile_set_engine(FwActiveProfile *selector, FwEngine *engine, double rate_hz,
+bool fw_active_profile_set_engine(FwActiveProfile *active, FwEngine *engine, double rate_hz,
                                   FwError *error)
 {
-    selector->engine = engine;
-    selector->rate_hz = rate_hz;
-    selector->playing = PLAYING_NOTHING;
-    return !engine || play_active(selector, error);
+    active->engine = engine;
+    active->rate_hz = rate_hz;
+    active->playing = PLAYING_NOTHING;
+    return announce(active, !engine || play_active(active, error));
 }
 
-bool fw_active_profile_load(FwActiveProfile *selector, const char *path, const char *name,
+bool fw_active_profile_load(FwActiveProfile *active, const char *path, const char *name,
                             FwError *error)
 {
     Record record;
     if (!read_record(path, name, &record, error)) {
         return false;
     }
-    const bool again = selector->stored && strcmp(name, selector->name) == 0 &&
-                       record.text.size == selector->active.text.size && record.text.size > 0 &&
-                       memcmp(record.text.data, selector->active.text.data, record.text.size) == 0;
-    return activate(selector, &record, name, error) &&
-           (again ||
-            note_stored(selector,
-                        fw_profile_history_push(selector->state.text, name, &record.text, error),
-                        error));
+    const bool again = active->stored && strcmp(name, active->name) == 0 &&
+                       record.text.size == active->record.text.size && record.text.size > 0 &&
+                       memcmp(record.text.data, active->record.text.data, record.text.size) == 0;
+    return announce(active,
+                    activate(active, &record, name, error) &&
+                        (again || note_stored(active,
+                                              fw_profile_history_push(active->state.text, name,
+                                                                      &record.text, error),
+                                              error)));
 }
 
-static bool rename_active(FwActiveProfile *selector, const char *name, FwError *error)
+static bool rename_active(FwActiveProfile *active, const char *name, FwError *error)
 {
-    if (selector->stored &&
-        !fw_profile_history_rename(selector->state.text, &selector->history.active, name, error)) {
+    if (active->stored &&
+        !fw_profile_history_rename(active->state.text, &active->history.active, name, error)) {
         return false;
     }
-    selector->history = fw_profile_history_read(selector->state.text);
-    snprintf(selector->name, sizeof selector->name, "%s", name);
+    active->history = fw_profile_history_read(active->state.text);
+    snprintf(active->name, sizeof active->name, "%s", name);
     return true;
 }
 
-bool fw_active_profile_save(FwActiveProfile *selector, const char *path, const char *name,
+bool fw_active_profile_save(FwActiveProfile *active, const char *path, const char *name,
                             FwError *error)
 {
-    if (selector->active.profile) {
-        return fw_file_write(path, selector->active.text.data, selector->active.text.size, error) &&
-               rename_active(selector, name, error);
+    if (active->record.profile) {
+        return announce(active, fw_file_write(path, active->record.text.data,
+                                              active->record.text.size, error) &&
+                                    rename_active(active, name, error));
     }
     FwProfile *flat =
-        fw_profile_new(selector->engine ? selector->rate_hz : FW_USUAL_RATE_HZ, 1, 1, error);
+        fw_profile_new(active->engine ? active->rate_hz : FW_USUAL_RATE_HZ, 1, 1, error);
     const bool saved = flat && fw_profile_save(flat, path, error);
     fw_profile_free(flat);
-    return saved;
+    return announce(active, saved);
 }
 
-static const FwHistoryEntry *find_previous(const FwActiveProfile *selector, FwError *error)
+static const FwHistoryEntry *find_previous(const FwActiveProfile *active, FwError *error)
 {
-    if (selector->stored && !selector->history.can_undo) {
+    if (active->stored && !active->history.can_undo) {
         fw_error_set(error, FW_ERR_REFUSED, "there is no earlier profile");
         return NULL;
     }
-    return selector->stored ? &selector->history.previous : &selector->history.active;
+    return active->stored ? &active->history.previous : &active->history.active;
 }
 
-static bool activate_entry(FwActiveProfile *selector, const FwHistoryEntry *entry, FwError *error)
+static bool activate_entry(FwActiveProfile *active, const FwHistoryEntry *entry, FwError *error)
 {
     Record record;
     return entry && read_record(entry->path.text, entry->name, &record, error) &&
-           activate(selector, &record, entry->name, error);
+           activate(active, &record, entry->name, error);
 }
 
-bool fw_active_profile_undo(FwActiveProfile *selector, FwError *error)
+bool fw_active_profile_undo(FwActiveProfile *active, FwError *error)
 {
-    return activate_entry(selector, find_previous(selector, error), error) &&
-           note_stored(selector,
-                       !selector->stored || fw_profile_history_undo(&selector->history, error),
-                       error);
+    return announce(
+        active,
+        activate_entry(active, find_previous(active, error), error) &&
+            note_stored(active, !active->stored || fw_profile_history_undo(&active->history, error),
+                        error));
 }
 
-bool fw_active_profile_redo(FwActiveProfile *selector, FwError *error)
+bool fw_active_profile_redo(FwActiveProfile *active, FwError *error)
 {
-    if (!selector->history.can_redo) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "no profile has been undone");
+    if (!active->history.can_redo) {
+        return announce(active, FW_FAIL(error, FW_ERR_REFUSED, "no profile has been undone"));
     }
-    return activate_entry(selector, &selector->history.undone, error) &&
-           note_stored(selector, fw_profile_history_redo(&selector->history, error), error);
+    return announce(
+        active, activate_entry(active, &active->history.undone, error) &&
+                    note_stored(active, fw_profile_history_redo(&active->history, error), error));
 }
 
-static FwProfile *lay_out_file(const FwActiveProfile *selector, const char *path, FwError *error)
+static FwProfile *lay_out_file(const FwActiveProfile *active, const char *path, FwError *error)
 {
     Record record;
     FwProfile *laid =
-        read_record(path, path, &record, error) ? lay_out(selector, record.profile, error) : NULL;
+        read_record(path, path, &record, error) ? lay_out(active, record.profile, error) : NULL;
     free_record(&record);
     return laid;
 }
 
-bool fw_active_profile_audition(FwActiveProfile *selector, const char *path, FwError *error)
+bool fw_active_profile_audition(FwActiveProfile *active, const char *path, FwError *error)
 {
-    return play(selector, lay_out_file(selector, path, error), PLAYING_AUDITION, error);
+    return announce(active,
+                    play(active, lay_out_file(active, path, error), PLAYING_AUDITION, error));
 }
 
-bool fw_active_profile_compare(FwActiveProfile *selector, FwError *error)
+bool fw_active_profile_compare(FwActiveProfile *active, FwError *error)
 {
-    const FwHistoryEntry *entry = find_previous(selector, error);
-    FwProfile *previous = entry ? lay_out_file(selector, entry->path.text, error) : NULL;
-    FwProfile *active = previous ? lay_out(selector, selector->active.profile, error) : NULL;
-    if (!active) {
+    const FwHistoryEntry *entry = find_previous(active, error);
+    FwProfile *previous = entry ? lay_out_file(active, entry->path.text, error) : NULL;
+    FwProfile *current = previous ? lay_out(active, active->record.profile, error) : NULL;
+    if (!current) {
         fw_profile_free(previous);
-        return false;
+        return announce(active, false);
     }
     /* In the profile, the gain is crossfaded along with it. */
     const double gain = fw_db_to_gain(
-        fmin(fw_profile_level_db(active) - fw_profile_level_db(previous), FW_MAX_VOLUME_DB));
-    fw_profile_free(active);
+        fmin(fw_profile_level_db(current) - fw_profile_level_db(previous), FW_MAX_VOLUME_DB));
+    fw_profile_free(current);
     for (size_t output = 0; output < previous->output_count; output++) {
         if (!fw_profile_add(previous, output, fw_stage_gain(gain), error)) {
             fw_profile_free(previous);
-            return false;
+            return announce(active, false);
         }
     }
-    return play(selector, previous, PLAYING_PREVIOUS, error);
+    return announce(active, play(active, previous, PLAYING_PREVIOUS, error));
 }
 
-bool fw_active_profile_end_audition(FwActiveProfile *selector, FwError *error)
+bool fw_active_profile_end_audition(FwActiveProfile *active, FwError *error)
 {
-    return selector->playing <= PLAYING_ACTIVE || play_active(selector, error);
+    return announce(active, active->playing <= PLAYING_ACTIVE || play_active(active, error));
 }
 
-FwActiveProfileStatus fw_active_profile_status(const FwActiveProfile *selector)
+const FwBytes *fw_active_profile_text(const FwActiveProfile *active)
 {
-    return (FwActiveProfileStatus){
-        .name = selector->name,
-        .text = &selector->active.text,
-        .path = selector->stored ? selector->history.active.path : (FwPath){""},
-        .peak_gain_db = selector->peak_gain_db,
-        .can_undo = selector->history.can_undo || !selector->stored,
-        .can_redo = selector->history.can_redo,
-        .unstored = !selector->stored,
-        .comparing = selector->playing == PLAYING_PREVIOUS,
-        .silent = selector->engine && selector->playing == PLAYING_NOTHING,
+    return &active->record.text;
+}
+
+FwProfileStatus fw_active_profile_status(const FwActiveProfile *active)
+{
+    FwProfileStatus status = {
+        .path = active->stored ? active->history.active.path : (FwFilePath){""},
+        .peak_gain_db = active->peak_gain_db,
+        .can_undo = active->history.can_undo || !active->stored,
+        .can_redo = active->history.can_redo,
+        .unstored = !active->stored,
+        .comparing = active->playing == PLAYING_PREVIOUS,
+        .silent = active->engine && active->playing == PLAYING_NOTHING,
     };
+    memcpy(status.name, active->name, sizeof status.name);
+    return status;
 }

@@ -9,7 +9,7 @@ enum {
     PIECE_FRAMES = 256
 };
 
-static const double hush_seconds = 0.1;
+static const double duck_seconds = 0.1;
 static const double stop_seconds = 0.005;
 
 /** A gain that moves between 0 and 1, and its values over the piece at hand. */
@@ -50,7 +50,7 @@ FwCallback *fw_callback_new(FwEngine *engine, double rate_hz, size_t input_count
         callback->engine = engine;
         callback->input_count = input_count;
         callback->output_count = output_count;
-        callback->music = (Fader){.gain = 1, .step = (float)(1 / (hush_seconds * rate_hz))};
+        callback->music = (Fader){.gain = 1, .step = (float)(1 / (duck_seconds * rate_hz))};
         callback->solo.step = (float)(1 / (stop_seconds * rate_hz));
     }
     return callback;
@@ -101,7 +101,7 @@ static bool has_stimulus(const FwCaptureBuffer *capture)
     return capture && capture->route != FW_ROUTE_LISTEN;
 }
 
-static void eject(FwCallback *callback)
+static void let_go(FwCallback *callback)
 {
     /* A long filter may still hold some of the stimulus, which must not follow the music in. */
     if (callback->capture->route == FW_ROUTE_THROUGH && callback->stop) {
@@ -183,7 +183,7 @@ static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t o
     }
     if (capture && ((callback->stop && callback->solo.gain == 0) ||
                     (!capture->endless && capture->position == capture->frames))) {
-        eject(callback);
+        let_go(callback);
     }
     return frames;
 }

@@ -1,5 +1,5 @@
 /*
- * The daemon's audio callback: the engine, with a capture callback around it for measurements.
+ * The daemon's audio callback: the engine, and around it the stimulus and the capture of a take.
  *
  *     inputs -> duck, + stimulus -> correct -> duck, + stimulus -> finish -> outputs
  *                      (through)                      (direct)

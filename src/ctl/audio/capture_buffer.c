@@ -27,7 +27,7 @@ FwCaptureBuffer *fw_capture_buffer_map(int fd, FwError *error)
 
 FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwError *error)
 {
-    *fd = memfd_create("flatwave-tape", MFD_CLOEXEC);
+    *fd = memfd_create("flatwave-capture", MFD_CLOEXEC);
     if (*fd < 0 || fallocate(*fd, 0, 0, (off_t)size_in_bytes(frames, endless)) != 0) {
         fw_error_set_system(error, "there is no memory for the recording");
     } else {

@@ -1,102 +1,102 @@
 #include "ctl/audio/stream.h"
 
 #include "base/log.h"
-#include "ctl/api/feedback.h"
-#include "ctl/commands/controls.h"
-#include "ctl/commands/profiles.h"
-#include "ctl/daemon.h"
+#include "base/memory.h"
+#include "ctl/audio/connection.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static const double retry_s = 0.25;
+static const double closing_patience_s = 2;
 
-/** Builds an engine for a host, or frees one. */
+/** The states go round in this order. Each but the first and STATE_RUNNING awaits a task. */
+typedef enum State {
+    STATE_WAITING,
+    STATE_OPENING,
+    STATE_BUILDING,
+    STATE_STARTING,
+    STATE_RUNNING,
+    STATE_CLOSING,
+} State;
+
+struct FwStream {
+    FwStreamParts parts;
+    FwConnection *connection;
+    FwEngine *engine;
+    FwCallback *callback;
+    State state;
+    bool outdated; /**< What is being started is for settings that have changed since. */
+    bool stopping;
+    FwError silence; /**< Why the engine has no profile; its status is FW_OK if it has one. */
+
+    FwEngineCounts earlier_counts; /**< Of the engines before this one. */
+    FwCallbackCounts last_counts;  /**< When the load was last worked out. */
+};
+
 typedef struct Build {
-    FwActiveProfileChore selector;
+    FwStream *stream;
+    FwActiveProfile *profile;
     FwHostFormat format;
     size_t input_count;
+    size_t output_count;
     FwEngineSettings settings;
     FwEngine *engine;
 } Build;
 
-static void open_host(void *context);
+typedef struct Upkeep {
+    FwActiveProfile *profile;
+    FwEngine *engine;
+} Upkeep;
 
-static void say_why(FwDaemon *daemon, const char *state, const char *reason)
+static void announce(const FwStream *stream, FwStreamEvent event)
 {
-    char *known = daemon->values.status.reason;
-    if (strcmp(known, reason) != 0 && !daemon->stopping) {
+    stream->parts.listener(stream->parts.context, event);
+}
+
+static void say_why(const FwStream *stream, const char *state, const char *reason)
+{
+    char *known = stream->parts.status->reason;
+    if (strcmp(known, reason) != 0 && !stream->stopping) {
         fw_log_warning("%s: %s", state, reason);
     }
     snprintf(known, FW_TEXT_SIZE, "%s", reason);
-    fw_feedback_publish_soon(daemon);
 }
 
-static void wait_and_retry(FwDaemon *daemon, const char *reason)
+static void open_host(void *context)
 {
-    say_why(daemon, "waiting for audio", reason);
-    if (!daemon->stopping) {
-        fw_loop_after(daemon->loop, retry_s, open_host, daemon);
+    FwStream *stream = context;
+    stream->state = STATE_OPENING;
+    stream->outdated = false;
+    fw_connection_open(stream->connection, &stream->parts.config->host);
+}
+
+static void close_host(FwStream *stream, const char *reason)
+{
+    const bool was_running = stream->state == STATE_RUNNING;
+    stream->state = STATE_CLOSING;
+    fw_connection_close(stream->connection);
+    say_why(stream, "waiting for audio", reason);
+    fw_stream_refresh_status(stream);
+    if (was_running) {
+        announce(stream, FW_STREAM_LOST);
     }
 }
 
-static bool free_engine(FwActiveProfileChore *chore, FwError *error)
+/** Between two steps of a start. */
+static bool gives_up(FwStream *stream)
 {
-    fw_active_profile_set_engine(chore->chore.daemon->selector, NULL, 0, error);
-    fw_engine_free(((Build *)chore)->engine);
-    return true;
+    if (stream->outdated) {
+        close_host(stream, "the configuration has changed");
+    }
+    return stream->outdated;
 }
 
-void fw_player_restart(FwDaemon *daemon, const char *reason)
+static bool build_engine(Build *build, FwTask *task)
 {
-    FwPlayer *player = &daemon->player;
-    player->outdated = player->starting;
-    if (!player->host || player->starting) {
-        return;
-    }
-    player->earlier_xruns += fw_host_xruns(player->host);
-    fw_loop_forget(daemon->loop, fw_host_descriptor(player->host));
-    fw_host_close(player->host);
-    player->host = NULL;
-    player->running = false;
-    fw_job_lose_audio(daemon, reason);
-
-    if (player->engine) {
-        const FwEngineCounts counts = fw_engine_counts(player->engine);
-        player->earlier_counts.late_jobs += counts.late_jobs;
-        player->earlier_counts.scrubbed_samples += counts.scrubbed_samples;
-    }
-    const Build build = {fw_active_profile_chore(daemon, free_engine, NULL),
-                         .engine = player->engine};
-    fw_chore_add(&build.selector.chore, sizeof build);
-    fw_callback_free(player->callback);
-    player->callback = NULL;
-    player->engine = NULL;
-
-    fw_player_refresh_status(daemon);
-    wait_and_retry(daemon, reason);
-}
-
-static void follow_host(void *context, int fd, short events)
-{
-    (void)fd;
-    (void)events;
-    FwDaemon *daemon = context;
-    FwError reason;
-    const unsigned happened = fw_host_poll(daemon->player.host, &reason);
-    if (happened & FW_HOST_ENDED) {
-        fw_player_restart(daemon, reason.message);
-        return;
-    }
-    fw_engine_set_period(daemon->player.engine, fw_host_format(daemon->player.host).period_frames);
-    fw_player_refresh_status(daemon);
-}
-
-static bool build_engine(FwActiveProfileChore *chore, FwError *error)
-{
-    Build *build = (Build *)chore;
-    FwDaemon *daemon = chore->chore.daemon;
+    FwError *error = &task->error;
     build->engine =
-        fw_engine_new_with(build->format.rate_hz, build->input_count, (size_t)daemon->channels,
+        fw_engine_new_with(build->format.rate_hz, build->input_count, build->output_count,
                            build->format.period_frames, &build->settings, error);
     if (!build->engine) {
         return false;
@@ -104,128 +104,224 @@ static bool build_engine(FwActiveProfileChore *chore, FwError *error)
     if (!fw_engine_set_priority(build->engine, build->format.priority, error)) {
         fw_log_warning("%s", error->message);
     }
-    return fw_active_profile_set_engine(daemon->selector, build->engine, build->format.rate_hz,
+    return fw_active_profile_set_engine(build->profile, build->engine, build->format.rate_hz,
                                         error);
 }
 
-static bool start_host(FwDaemon *daemon, const Build *build, FwError *error)
+static void engine_built(const Build *build, FwTask *task)
 {
-    FwPlayer *player = &daemon->player;
-    if (!player->engine) {
-        *error = build->selector.chore.error;
-        return false;
-    }
-    if (player->outdated) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "the configuration has changed");
-    }
-    player->callback = fw_callback_new(player->engine, build->format.rate_hz, build->input_count,
-                                       (size_t)daemon->channels);
-    if (!player->callback) {
-        return FW_FAIL_MEMORY(error);
-    }
-    player->last_counts = (FwCallbackCounts){0};
-    fw_controls_apply(daemon);
-    fw_host_set_added_latency(player->host, fw_engine_latency_frames(player->engine));
-    return fw_host_start(player->host, fw_callback_process, player->callback, error);
-}
-
-static void engine_built(FwChore *chore)
-{
-    const Build *build = (Build *)chore;
-    FwDaemon *daemon = chore->daemon;
-    FwPlayer *player = &daemon->player;
-    player->starting = false;
-    player->engine = build->engine;
-
-    FwError error;
-    if (!start_host(daemon, build, &error)) {
-        fw_player_restart(daemon, error.message);
+    FwStream *stream = build->stream;
+    stream->engine = build->engine;
+    stream->silence = task->succeeded ? (FwError){FW_OK} : task->error;
+    if (gives_up(stream)) {
         return;
     }
-    player->running = true;
-    fw_loop_watch(daemon->loop, fw_host_descriptor(player->host), POLLIN, follow_host, daemon);
-    fw_log_info("running at %.0f Hz with a period of %zu frames", build->format.rate_hz,
-                build->format.period_frames);
-    daemon->values.status.reason[0] = '\0';
-    if (!chore->succeeded) {
-        say_why(daemon, "silent until another profile is loaded", chore->error.message);
-    }
-    fw_player_refresh_status(daemon);
-}
-
-static void open_host(void *context)
-{
-    FwDaemon *daemon = context;
-    FwPlayer *player = &daemon->player;
-    FwError error;
-    player->host = fw_host_open(&daemon->config.host, &error);
-    if (!player->host) {
-        wait_and_retry(daemon, error.message);
+    stream->callback = build->engine ? fw_callback_new(build->engine, build->format.rate_hz,
+                                                       build->input_count, build->output_count)
+                                     : NULL;
+    if (!stream->callback) {
+        close_host(stream, build->engine ? "out of memory" : task->error.message);
         return;
     }
-    player->starting = true;
-    const Build build = {fw_active_profile_chore(daemon, build_engine, engine_built),
-                         fw_host_format(player->host), (size_t)daemon->config.host.inputs,
-                         daemon->config.engine, NULL};
-    fw_chore_add(&build.selector.chore, sizeof build);
+    stream->state = STATE_STARTING;
+    stream->last_counts = (FwCallbackCounts){0};
+    fw_mixer_set_engine(stream->parts.mixer, stream->engine);
+    fw_connection_set_added_latency(stream->connection, fw_engine_latency_frames(stream->engine));
+    fw_connection_start(stream->connection, fw_callback_process, stream->callback);
 }
 
-void fw_player_start(FwDaemon *daemon)
+FW_TASK(queue_build, Build, build_engine, engine_built)
+
+static void host_opened(FwStream *stream)
 {
-    open_host(daemon);
+    const FwConfig *config = stream->parts.config;
+    stream->state = STATE_BUILDING;
+    queue_build(stream->parts.tasks, FW_UNASKED,
+                &(Build){stream, stream->parts.profile, fw_connection_format(stream->connection),
+                         (size_t)config->host.inputs, (size_t)config->host.outputs, config->engine,
+                         NULL});
 }
 
-void fw_player_refresh_status(FwDaemon *daemon)
+static void host_started(FwStream *stream)
 {
-    const FwPlayer *player = &daemon->player;
-    FwDaemonStatus *status = &daemon->values.status;
-    status->running = player->running;
-    fw_feedback_publish_soon(daemon);
-    if (!player->running) {
-        status->load_percent = 0;
-        return;
+    const FwHostFormat format = fw_connection_format(stream->connection);
+    stream->state = STATE_RUNNING;
+    fw_log_info("running at %.0f Hz with a period of %zu frames", format.rate_hz,
+                format.period_frames);
+    stream->parts.status->reason[0] = '\0';
+    if (stream->silence.status != FW_OK) {
+        say_why(stream, "silent until another profile is loaded", stream->silence.message);
     }
-    const FwHostFormat format = fw_host_format(player->host);
-    const FwEngineCounts counts = fw_engine_counts(player->engine);
-    const size_t latency_frames = fw_engine_latency_frames(player->engine);
-    if ((double)latency_frames != status->latency_frames) {
-        fw_host_set_added_latency(player->host, latency_frames);
-    }
-    status->rate_hz = format.rate_hz;
-    status->period_frames = (double)format.period_frames;
-    status->latency_frames = (double)latency_frames;
-    status->latency_ms = 1000 * (double)latency_frames / format.rate_hz;
-    status->device_latency_frames = (double)format.latency_frames;
-    status->xruns = (double)(player->earlier_xruns + fw_host_xruns(player->host));
-    status->late_jobs = (double)(player->earlier_counts.late_jobs + counts.late_jobs);
-    status->scrubbed_samples =
-        (double)(player->earlier_counts.scrubbed_samples + counts.scrubbed_samples);
+    fw_stream_refresh_status(stream);
 }
 
-static bool collect(FwChore *chore, FwError *error)
+static bool free_engine(const Upkeep *upkeep, FwTask *task)
 {
-    (void)error;
-    fw_engine_collect(((Build *)chore)->engine);
+    fw_active_profile_set_engine(upkeep->profile, NULL, 0, &task->error);
+    fw_engine_free(upkeep->engine);
     return true;
 }
 
-void fw_player_tidy(FwDaemon *daemon)
+FW_TASK(queue_free, Upkeep, free_engine, fw_task_only_report)
+
+static void host_closed(FwStream *stream)
 {
-    FwPlayer *player = &daemon->player;
-    if (!player->running) {
+    if (stream->engine) {
+        const FwEngineCounts counts = fw_engine_counts(stream->engine);
+        stream->earlier_counts.late_jobs += counts.late_jobs;
+        stream->earlier_counts.scrubbed_samples += counts.scrubbed_samples;
+        fw_mixer_set_engine(stream->parts.mixer, NULL);
+        queue_free(stream->parts.tasks, FW_UNASKED,
+                   &(Upkeep){stream->parts.profile, stream->engine});
+    }
+    fw_callback_free(stream->callback);
+    stream->callback = NULL;
+    stream->engine = NULL;
+    stream->state = STATE_WAITING;
+    announce(stream, FW_STREAM_CLOSED);
+    if (!stream->stopping) {
+        fw_loop_after(stream->parts.loop, retry_s, open_host, stream);
+    }
+}
+
+static void follow_host(void *context, FwConnectionEvent event, const char *reason)
+{
+    FwStream *stream = context;
+    switch (event) {
+    case FW_CONNECTION_OPENED:
+        if (!gives_up(stream)) {
+            host_opened(stream);
+        }
+        break;
+    case FW_CONNECTION_STARTED:
+        if (!gives_up(stream)) {
+            host_started(stream);
+        }
+        break;
+    case FW_CONNECTION_CHANGED:
+        fw_engine_set_period(stream->engine,
+                             fw_connection_format(stream->connection).period_frames);
+        fw_stream_refresh_status(stream);
+        break;
+    case FW_CONNECTION_FAILED:
+        close_host(stream, reason);
+        break;
+    case FW_CONNECTION_CLOSED:
+        host_closed(stream);
+        break;
+    }
+}
+
+FwStream *fw_stream_new(const FwStreamParts *parts)
+{
+    FwStream *stream = FW_NEW(FwStream, 1);
+    stream->parts = *parts;
+    stream->connection = fw_connection_new(parts->loop, parts->host_tasks, follow_host, stream);
+    open_host(stream);
+    return stream;
+}
+
+void fw_stream_restart(FwStream *stream, const char *reason)
+{
+    stream->outdated = true;
+    if (stream->state == STATE_RUNNING) {
+        close_host(stream, reason);
+    }
+}
+
+bool fw_stream_stop(FwStream *stream)
+{
+    stream->stopping = true;
+    fw_stream_restart(stream, "flatwave is stopping");
+    bool answers = true;
+    while (answers && stream->state != STATE_WAITING) {
+        fw_tasks_wait(stream->parts.tasks, INFINITY);
+        answers = fw_tasks_wait(stream->parts.host_tasks, closing_patience_s);
+    }
+    return answers;
+}
+
+void fw_stream_free(FwStream *stream)
+{
+    if (stream) {
+        fw_connection_free(stream->connection);
+        free(stream);
+    }
+}
+
+void fw_stream_follow_profile(FwStream *stream, bool silent)
+{
+    if (!silent && stream->silence.status != FW_OK) {
+        stream->silence.status = FW_OK;
+        if (stream->state == STATE_RUNNING) {
+            stream->parts.status->reason[0] = '\0';
+        }
+    }
+    fw_stream_refresh_status(stream);
+}
+
+void fw_stream_refresh_status(FwStream *stream)
+{
+    FwAudioStatus *status = stream->parts.status;
+    status->running = stream->state == STATE_RUNNING;
+    if (status->running) {
+        const FwHostFormat format = fw_connection_format(stream->connection);
+        const FwEngineCounts counts = fw_engine_counts(stream->engine);
+        const size_t latency_frames = fw_engine_latency_frames(stream->engine);
+        fw_connection_set_added_latency(stream->connection, latency_frames);
+        status->rate_hz = format.rate_hz;
+        status->period_frames = (double)format.period_frames;
+        status->latency_frames = (double)latency_frames;
+        status->latency_ms = 1000 * (double)latency_frames / format.rate_hz;
+        status->device_latency_frames = (double)format.latency_frames;
+        status->xruns = (double)fw_connection_xruns(stream->connection);
+        status->late_jobs = (double)(stream->earlier_counts.late_jobs + counts.late_jobs);
+        status->scrubbed_samples =
+            (double)(stream->earlier_counts.scrubbed_samples + counts.scrubbed_samples);
+    } else {
+        status->load_percent = 0;
+    }
+    announce(stream, FW_STREAM_CHANGED);
+}
+
+static bool collect(const Upkeep *upkeep, FwTask *task)
+{
+    (void)task;
+    fw_engine_collect(upkeep->engine);
+    return true;
+}
+
+FW_TASK(queue_collect, Upkeep, collect, fw_task_only_report)
+
+void fw_stream_tidy(FwStream *stream)
+{
+    if (stream->state != STATE_RUNNING) {
         return;
     }
-    const FwCallbackCounts counts = fw_callback_counts(player->callback);
-    const double played_s =
-        (double)(counts.frames - player->last_counts.frames) / daemon->values.status.rate_hz;
-    const double busy_s = 1e-9 * (double)(counts.busy_ns - player->last_counts.busy_ns);
-    daemon->values.status.load_percent = played_s > 0 ? round(1000 * busy_s / played_s) / 10 : 0;
-    player->last_counts = counts;
-    fw_player_refresh_status(daemon);
+    FwAudioStatus *status = stream->parts.status;
+    const FwCallbackCounts counts = fw_callback_counts(stream->callback);
+    const double played_s = (double)(counts.frames - stream->last_counts.frames) / status->rate_hz;
+    const double busy_s = 1e-9 * (double)(counts.busy_ns - stream->last_counts.busy_ns);
+    status->load_percent = played_s > 0 ? round(1000 * busy_s / played_s) / 10 : 0;
+    stream->last_counts = counts;
+    fw_stream_refresh_status(stream);
 
-    if (fw_errands_pending(daemon->errands) == 0) {
-        const Build build = {.selector.chore = {.daemon = daemon, .work = collect},
-                             .engine = player->engine};
-        fw_chore_add(&build.selector.chore, sizeof build);
+    if (fw_tasks_pending(stream->parts.tasks) == 0) {
+        queue_collect(stream->parts.tasks, FW_UNASKED, &(Upkeep){.engine = stream->engine});
     }
+}
+
+FwEngine *fw_stream_engine(const FwStream *stream)
+{
+    return stream->state == STATE_RUNNING ? stream->engine : NULL;
+}
+
+FwCallback *fw_stream_callback(const FwStream *stream)
+{
+    return stream->callback;
+}
+
+void fw_stream_set_recording(FwStream *stream, bool recording)
+{
+    fw_connection_set_recording(stream->connection, recording);
 }

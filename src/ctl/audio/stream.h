@@ -1,31 +1,56 @@
-/* Keeps the sound going: waits for the server or the card, and starts afresh whenever it is lost.
- */
+/* Keeps the sound going: waits for the server or the card, and starts afresh when it is lost. */
 #pragma once
 
-#include "ctl/api/parameter.h"
+#include "ctl/audio/active_profile.h"
 #include "ctl/audio/callback.h"
+#include "ctl/audio/mixer.h"
+#include "ctl/task.h"
 
-typedef struct FwPlayer {
-    FwHost *host;
-    FwEngine *engine;
-    FwCallback *callback;
-    bool running;  /**< The host is calling the callback. */
-    bool starting; /**< An errand is building the engine for the host. */
-    bool outdated; /**< That engine is for settings that have changed since. */
+typedef struct FwStream FwStream;
 
-    /* Counts from the hosts and engines before this one. */
-    uint64_t earlier_xruns;
-    FwEngineCounts earlier_counts;
-    FwCallbackCounts last_counts; /**< When the load was last worked out. */
-} FwPlayer;
+typedef enum FwStreamEvent {
+    FW_STREAM_CHANGED, /**< Its status has. */
+    FW_STREAM_LOST,    /**< It has stopped running, and the status says why. */
+    FW_STREAM_CLOSED,  /**< The audio thread has let go of all that it was given. */
+} FwStreamEvent;
 
-void fw_player_start(FwDaemon *daemon);
+/** All of these outlive the stream. */
+typedef struct FwStreamParts {
+    FwLoop *loop;
+    FwTasks *tasks;
+    FwTasks *host_tasks;
+    const FwConfig *config; /**< Read at each start. */
+    FwActiveProfile *profile;
+    FwMixer *mixer;
+    FwAudioStatus *status; /**< The stream's to write. */
+    void (*listener)(void *context, FwStreamEvent event);
+    void *context;
+} FwStreamParts;
 
-/** Closes the host, as if it had been lost for this reason. Tries again unless the daemon stops. */
-void fw_player_restart(FwDaemon *daemon, const char *reason);
+/** Begins to look for the server or the card. */
+FwStream *fw_stream_new(const FwStreamParts *parts);
+
+/** Closes the host for good, and waits for that. False if it hangs: then nothing may be freed. */
+bool fw_stream_stop(FwStream *stream);
+void fw_stream_free(FwStream *stream);
+
+/** Closes the host, as if it had been lost for this reason, and opens it again. */
+void fw_stream_restart(FwStream *stream, const char *reason);
+
+/** Call it whenever the profile may have changed. `silent` is the profile's own status. */
+void fw_stream_follow_profile(FwStream *stream, bool silent);
 
 /** Brings the status, and the latency that the host reports, up to date. */
-void fw_player_refresh_status(FwDaemon *daemon);
+void fw_stream_refresh_status(FwStream *stream);
 
 /** About once a second. */
-void fw_player_tidy(FwDaemon *daemon);
+void fw_stream_tidy(FwStream *stream);
+
+/** NULL unless it is running. */
+FwEngine *fw_stream_engine(const FwStream *stream);
+
+/** NULL unless the audio thread may be calling it, as it may while a host closes. */
+FwCallback *fw_stream_callback(const FwStream *stream);
+
+/** While on, a microphone with its own clock is resampled at a fixed ratio. */
+void fw_stream_set_recording(FwStream *stream, bool recording);

@@ -1,10 +1,26 @@
-/* From the values's values to the engine. */
+/* What setting a value does: the volume, the switches, the trims, and the options of jobs. */
 #pragma once
 
-#include "ctl/api/parameter.h"
+#include "ctl/api/dispatch.h"
+#include "ctl/audio/mixer.h"
+#include "ctl/job/job.h"
+#include "ctl/job/plotter.h"
+#include "ctl/state/autosave.h"
 
-/** Gives the engine, if there is one, the volume, the switches and the trims. */
-void fw_controls_apply(FwDaemon *daemon);
+typedef struct FwControlCommands {
+    const FwConfig *config;
+    FwValues *values;
+    FwMixer *mixer;
+    FwJobs *jobs;
+    FwPlotter *plotter;
+    FwAutosave *autosave;
+} FwControlCommands;
 
-/** After a change to the controls: applies them, stops what they spoil, and has them stored. */
-void fw_controls_changed(FwDaemon *daemon);
+/** Binds every value that has no action yet. */
+void fw_control_commands_bind(FwControlCommands *commands, FwDispatcher *dispatcher);
+
+/** Has the values heard, and stops a stimulus that they spoil. */
+void fw_controls_apply(const FwControlCommands *commands);
+
+/** The same after a change, which is also stored. */
+void fw_controls_changed(const FwControlCommands *commands);

@@ -1,176 +1,199 @@
 #include "ctl/commands/positions.h"
 
 #include "base/log.h"
-#include "ctl/chore.h"
-#include "ctl/commands/actions.h"
-#include "ctl/daemon.h"
 #include "ctl/state/takes.h"
 
 static const double greatest_weight = 100;
 
-/** A change to one position, on the chosen channel or on each that has it. */
-typedef struct Edit {
-    FwChore chore;
-    bool (*change)(struct Edit *edit, int channel, FwError *error);
+typedef struct Edit Edit;
+
+/** Work on the stored takes, after which they are counted again. */
+struct Edit {
+    bool (*change)(const Edit *edit, FwTask *task); /**< May be NULL. */
+    const char *state;
+    int channels;
+    FwPlotter *plotter; /**< NULL if the curves stay as they are. */
+
+    /* For a change to one position, on the chosen channel or on each that has it. */
+    bool (*change_take)(const Edit *edit, int channel, FwTask *task);
     int chosen_channel;
     int position;
     double weight;
-} Edit;
+};
 
-static bool count(FwChore *chore, FwError *error)
+static bool edit_takes(const Edit *edit, FwTask *task)
 {
-    (void)error;
-    const int positions = fw_takes_count(chore->daemon->state.text, chore->daemon->channels);
-    fw_chore_say(chore, FW_MESSAGE("/status/positions", FW_NUMBER(positions)));
+    if (edit->change && !edit->change(edit, task)) {
+        return false;
+    }
+    fw_task_say(task, FW_MESSAGE("/status/positions",
+                                 FW_NUMBER(fw_takes_count(edit->state, edit->channels))));
     return true;
 }
 
-static void redraw(FwChore *chore)
+static void takes_edited(const Edit *edit, FwTask *task)
 {
-    if (!chore->succeeded) {
-        fw_chore_report_failure(chore);
+    fw_task_report(task);
+    if (edit->plotter) {
+        fw_plotter_refresh(edit->plotter);
     }
-    fw_plotter_refresh(chore->daemon);
 }
 
-void fw_positions_refresh_status(FwDaemon *daemon)
+FW_TASK(queue_edit, Edit, edit_takes, takes_edited)
+
+static Edit edit_by(const FwPositionCommands *commands, bool (*change)(const Edit *, FwTask *))
 {
-    fw_chore_add(&(FwChore){.daemon = daemon, .work = count, .done = redraw}, sizeof(FwChore));
+    return (Edit){change, commands->state, commands->channels, commands->plotter,
+                  .chosen_channel = commands->values->measure_channel};
 }
 
-static void describe(FwChore *chore, const FwMeasurement *take, int channel, int position)
+static bool ask_for(const FwPositionCommands *commands, const FwCall *call, Edit edit,
+                    FwError *error)
+{
+    if (!fw_tasks_check_room(commands->tasks, error)) {
+        return false;
+    }
+    queue_edit(commands->tasks, fw_call_asker(call), &edit);
+    return true;
+}
+
+void fw_positions_refresh(const FwPositionCommands *commands)
+{
+    const Edit edit = edit_by(commands, NULL);
+    queue_edit(commands->tasks, FW_UNASKED, &edit);
+}
+
+static void describe(const FwTask *task, const FwMeasurement *take, int channel, int position)
 {
     FwArgument figures[FW_TAKE_FIGURES];
     const FwMessage message = fw_take_describe(take, channel, position, figures);
-    fw_chore_say(chore, &message);
+    fw_task_say(task, &message);
 }
 
-static bool list(FwChore *chore, FwError *error)
+static bool describe_all(const Edit *edit, FwTask *task)
 {
-    const char *state = chore->daemon->state.text;
     size_t listed = 0;
-    for (int channel = 1; channel <= chore->daemon->channels; channel++) {
-        for (int position = 0; (position = fw_take_next(state, channel, position));) {
-            FwMeasurement *take =
-                fw_measurement_load(fw_take_path(state, channel, position).text, error);
+    for (int channel = 1; channel <= edit->channels; channel++) {
+        for (int position = 0; (position = fw_take_next(edit->state, channel, position));) {
+            FwMeasurement *take = fw_measurement_load(
+                fw_take_path(edit->state, channel, position).text, &task->error);
             if (take) {
-                describe(chore, take, channel, position);
+                describe(task, take, channel, position);
                 listed++;
             } else {
-                fw_log_warning("%s", error->message);
+                fw_log_warning("%s", task->error.message);
             }
             fw_measurement_free(take);
         }
     }
-    fw_chore_say(chore, FW_MESSAGE("/measure/count", FW_NUMBER(listed)));
-    return count(chore, error);
+    fw_task_say(task, FW_MESSAGE("/measure/count", FW_NUMBER(listed)));
+    return true;
 }
 
-bool fw_act_measure_list(const FwCall *request, FwError *error)
+static bool weigh_take(const Edit *edit, int channel, FwTask *task)
 {
-    return fw_chore_request(request, &(FwChore){.work = list}, sizeof(FwChore), error);
-}
-
-static bool weigh(Edit *edit, int channel, FwError *error)
-{
-    const char *state = edit->chore.daemon->state.text;
     FwMeasurement *take =
-        fw_measurement_load(fw_take_path(state, channel, edit->position).text, error);
+        fw_measurement_load(fw_take_path(edit->state, channel, edit->position).text, &task->error);
     if (!take) {
         return false;
     }
     take->weight = edit->weight;
-    const bool saved = fw_take_save(state, channel, edit->position, take, error);
+    const bool saved = fw_take_save(edit->state, channel, edit->position, take, &task->error);
     if (saved) {
-        describe(&edit->chore, take, channel, edit->position);
+        describe(task, take, channel, edit->position);
     }
     fw_measurement_free(take);
     return saved;
 }
 
-static bool drop(Edit *edit, int channel, FwError *error)
+static bool drop_take(const Edit *edit, int channel, FwTask *task)
 {
-    const FwPath path = fw_take_path(edit->chore.daemon->state.text, channel, edit->position);
-    return fw_state_rename(path.text, fw_path("%s.dropped", path.text).text, error);
+    const FwFilePath path = fw_take_path(edit->state, channel, edit->position);
+    return fw_state_rename(path.text, fw_file_path("%s.dropped", path.text).text, &task->error);
 }
 
-static bool edit_channels(FwChore *chore, FwError *error)
+static bool change_position(const Edit *edit, FwTask *task)
 {
-    Edit *edit = (Edit *)chore;
     bool found = false;
-    for (int channel = 1; channel <= chore->daemon->channels; channel++) {
+    for (int channel = 1; channel <= edit->channels; channel++) {
         if ((edit->chosen_channel == 0 || edit->chosen_channel == channel) &&
-            fw_take_exists(chore->daemon->state.text, channel, edit->position)) {
-            if (!edit->change(edit, channel, error)) {
+            fw_take_exists(edit->state, channel, edit->position)) {
+            if (!edit->change_take(edit, channel, task)) {
                 return false;
             }
             found = true;
         }
     }
-    return found ? count(chore, error)
-                 : FW_FAIL(error, FW_ERR_OPTION, "there is no position %d (see /measure/list)",
-                           edit->position);
+    return found || FW_FAIL(&task->error, FW_ERR_OPTION,
+                            "there is no position %d (see /measure/list)", edit->position);
 }
 
-bool fw_position_from(const FwCall *request, int *position, FwError *error)
+static bool set_aside(const Edit *edit, FwTask *task)
 {
-    const double number = fw_message_number(request->message, 0);
+    return fw_takes_set_aside(edit->state, 1, edit->channels, &task->error);
+}
+
+static bool exchange(const Edit *edit, FwTask *task)
+{
+    return fw_takes_restore(edit->state, 1, edit->channels, &task->error);
+}
+
+bool fw_position_from(const FwCall *call, int *position, FwError *error)
+{
+    const double number = fw_message_number(call->message, 0);
     if (!(number >= 1 && number <= FW_MAX_POSITIONS && number == round(number))) {
         return FW_FAIL(error, FW_ERR_OPTION, "give %s, a whole number from 1 to %d",
-                       request->parameter->arguments, FW_MAX_POSITIONS);
+                       call->parameter->arguments, FW_MAX_POSITIONS);
     }
     *position = (int)number;
     return true;
 }
 
-static bool request_edit(const FwCall *request, Edit edit, FwError *error)
+static bool list(void *context, const FwCall *call, FwError *error)
 {
-    edit.chore = (FwChore){.work = edit_channels, .done = redraw};
-    edit.chosen_channel = request->daemon->values.measure_channel;
-    return fw_position_from(request, &edit.position, error) &&
-           fw_chore_request(request, &edit.chore, sizeof edit, error);
+    Edit edit = edit_by(context, describe_all);
+    edit.plotter = NULL;
+    return ask_for(context, call, edit, error);
 }
 
-bool fw_act_measure_weight(const FwCall *request, FwError *error)
+static bool weigh(void *context, const FwCall *call, FwError *error)
 {
-    const double weight = fw_message_number(request->message, 1);
-    if (!(weight >= 0 && weight <= greatest_weight)) {
+    Edit edit = edit_by(context, change_position);
+    edit.change_take = weigh_take;
+    edit.weight = fw_message_number(call->message, 1);
+    if (!(edit.weight >= 0 && edit.weight <= greatest_weight)) {
         return FW_FAIL(error, FW_ERR_OPTION, "give a position and a weight from 0 to %g",
                        greatest_weight);
     }
-    return request_edit(request, (Edit){.change = weigh, .weight = weight}, error);
+    return fw_position_from(call, &edit.position, error) && ask_for(context, call, edit, error);
 }
 
-bool fw_act_measure_drop(const FwCall *request, FwError *error)
+static bool drop(void *context, const FwCall *call, FwError *error)
 {
-    return request_edit(request, (Edit){.change = drop}, error);
+    Edit edit = edit_by(context, change_position);
+    edit.change_take = drop_take;
+    return fw_position_from(call, &edit.position, error) && ask_for(context, call, edit, error);
 }
 
-static bool clear(FwChore *chore, FwError *error)
+static bool clear(void *context, const FwCall *call, FwError *error)
 {
-    return fw_takes_set_aside(chore->daemon->state.text, 1, chore->daemon->channels, error) &&
-           count(chore, error);
+    const FwPositionCommands *commands = context;
+    return fw_jobs_check_idle(commands->jobs, error) &&
+           ask_for(commands, call, edit_by(commands, set_aside), error);
 }
 
-static bool restore(FwChore *chore, FwError *error)
+static bool restore(void *context, const FwCall *call, FwError *error)
 {
-    return fw_takes_restore(chore->daemon->state.text, 1, chore->daemon->channels, error) &&
-           count(chore, error);
+    const FwPositionCommands *commands = context;
+    return fw_jobs_check_idle(commands->jobs, error) &&
+           ask_for(commands, call, edit_by(commands, exchange), error);
 }
 
-static bool request_exchange(const FwCall *request, FwChoreWork *work, FwError *error)
+void fw_position_commands_bind(FwPositionCommands *commands, FwDispatcher *dispatcher)
 {
-    return fw_job_check_idle(request->daemon, error) &&
-           fw_chore_request(request, &(FwChore){.work = work, .done = redraw}, sizeof(FwChore),
-                            error);
-}
-
-bool fw_act_measure_clear(const FwCall *request, FwError *error)
-{
-    return request_exchange(request, clear, error);
-}
-
-bool fw_act_measure_restore(const FwCall *request, FwError *error)
-{
-    return request_exchange(request, restore, error);
+    static const FwBinding bindings[] = {
+        {"/measure/list", list},   {"/measure/weight", weigh},    {"/measure/drop", drop},
+        {"/measure/clear", clear}, {"/measure/restore", restore}, {0},
+    };
+    fw_dispatcher_bind(dispatcher, bindings, commands);
 }

@@ -1,10 +1,23 @@
-/* Looking after the stored takes: the chores behind /measure/ that play no sound. */
+/* Looking after the stored takes: the commands under /measure/ that play no sound. */
 #pragma once
 
-#include "ctl/api/parameter.h"
+#include "ctl/api/dispatch.h"
+#include "ctl/job/job.h"
+#include "ctl/job/plotter.h"
 
-/** Reads a position's number from a request's first argument. */
-bool fw_position_from(const FwCall *request, int *position, FwError *error);
+typedef struct FwPositionCommands {
+    const char *state;
+    int channels;
+    const FwValues *values;
+    FwTasks *tasks;
+    const FwJobs *jobs;
+    FwPlotter *plotter;
+} FwPositionCommands;
+
+void fw_position_commands_bind(FwPositionCommands *commands, FwDispatcher *dispatcher);
+
+/** Reads a position's number from a call's first argument. */
+bool fw_position_from(const FwCall *call, int *position, FwError *error);
 
 /** Counts the takes again, and has the curves redrawn. */
-void fw_positions_refresh_status(FwDaemon *daemon);
+void fw_positions_refresh(const FwPositionCommands *commands);

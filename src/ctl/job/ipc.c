@@ -22,7 +22,7 @@ typedef struct Delivery {
     int attachment;
 } Delivery;
 
-bool fw_ipc_send(int link, const FwMessage *message, int attachment)
+bool fw_ipc_send(int ipc, const FwMessage *message, int attachment)
 {
     struct iovec packet;
     packet.iov_base = fw_message_encode(message, &packet.iov_len);
@@ -35,7 +35,7 @@ bool fw_ipc_send(int link, const FwMessage *message, int attachment)
                                  .msg_iovlen = 1,
                                  .msg_control = &control,
                                  .msg_controllen = attachment >= 0 ? sizeof control : 0};
-    const bool sent = sendmsg(link, &whole, MSG_NOSIGNAL) >= 0;
+    const bool sent = sendmsg(ipc, &whole, MSG_NOSIGNAL) >= 0;
     free(packet.iov_base);
     return sent;
 }
@@ -46,7 +46,7 @@ static void deliver(void *context, const FwMessage *message)
     delivery->handle(delivery->context, message, delivery->attachment);
 }
 
-bool fw_ipc_receive(int link, FwIpcHandler *handle, void *context)
+bool fw_ipc_receive(int ipc, FwIpcHandler *handle, void *context)
 {
     char bytes[MAX_PACKET_BYTES];
     Control control;
@@ -54,7 +54,7 @@ bool fw_ipc_receive(int link, FwIpcHandler *handle, void *context)
                            .msg_iovlen = 1,
                            .msg_control = &control,
                            .msg_controllen = sizeof control};
-    const ssize_t size = recvmsg(link, &whole, MSG_CMSG_CLOEXEC);
+    const ssize_t size = recvmsg(ipc, &whole, MSG_CMSG_CLOEXEC);
     if (size <= 0) {
         /* A side that ends with mail unread causes one ECONNRESET, ahead of its last words. */
         return size < 0 && (errno == EAGAIN || errno == EINTR || errno == ECONNRESET);

@@ -1,244 +1,223 @@
 #include "ctl/job/job.h"
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "base/utf8.h"
-#include "ctl/api/feedback.h"
-#include "ctl/commands/actions.h"
-#include "ctl/commands/positions.h"
-#include "ctl/commands/profiles.h"
-#include "ctl/daemon.h"
 #include "ctl/job/services.h"
 
+#include <stdlib.h>
 #include <string.h>
-
-enum {
-    USUAL_POSITIONS = 5
-};
 
 static const unsigned audience = FW_INTEREST_CHANGES | FW_INTEREST_JOB;
 
-typedef struct FwJobType {
-    const char *address;
+typedef struct JobType {
     const char *name;
-    FwJobKind kind;
     bool needs_audio; /**< And so needs the profile to stay as it is. */
-} FwJobType;
+} JobType;
 
-static const FwJobType types[] = {
-    {"/measure/start", "measure", FW_JOB_MEASURE, true},
-    {"/measure/redo", "measure", FW_JOB_REDO, true},
-    {"/measure/lineup", "lineup", FW_JOB_LINE_UP, true},
-    {"/design/run", "design", FW_JOB_DESIGN, false},
-    {"/verify/run", "verify", FW_JOB_VERIFY, true},
-    {"/session/start", "session", FW_JOB_SESSION, true},
-    {"/adapt/start", "adapt", FW_JOB_ADAPT, true},
-    {"/report/run", "report", FW_JOB_REPORT, false},
+static const JobType types[] = {
+    [FW_JOB_MEASURE] = {"measure", true}, [FW_JOB_REDO] = {"measure", true},
+    [FW_JOB_LINE_UP] = {"lineup", true},  [FW_JOB_DESIGN] = {"design", false},
+    [FW_JOB_VERIFY] = {"verify", true},   [FW_JOB_SESSION] = {"session", true},
+    [FW_JOB_ADAPT] = {"adapt", true},     [FW_JOB_REPORT] = {"report", false},
 };
 
-static bool is_running(const FwDaemon *daemon)
-{
-    return daemon->job.type != NULL;
-}
+struct FwJobs {
+    FwJobsParts parts;
+    FwProcess *process;
+    FwServices *services;
 
-static void note_outcome(FwJob *job, bool succeeded, const char *text)
+    bool running;
+    FwJobKind kind;
+    bool answered; /**< `succeeded` and `outcome` are known. */
+    bool succeeded;
+    char outcome[FW_TEXT_SIZE];
+};
+
+/** What is done to the profile before or after a job. */
+typedef struct Tidying {
+    FwJobs *jobs;
+    FwActiveProfile *profile;
+    bool end_audition;
+    bool roll_back;
+} Tidying;
+
+static void note_outcome(FwJobs *jobs, bool succeeded, const char *text)
 {
-    if (!job->answered) {
-        job->answered = true;
-        job->succeeded = succeeded;
-        snprintf(job->outcome, sizeof job->outcome, "%s", text);
-        fw_utf8_make_printable(job->outcome);
+    if (!jobs->answered) {
+        jobs->answered = true;
+        jobs->succeeded = succeeded;
+        snprintf(jobs->outcome, sizeof jobs->outcome, "%s", text);
+        fw_utf8_make_printable(jobs->outcome);
     }
 }
 
 static void hear(void *context, const FwMessage *message, int attachment)
 {
-    FwDaemon *daemon = context;
+    FwJobs *jobs = context;
     const bool done = strcmp(message->address, "/job/done") == 0;
     if (done || strcmp(message->address, "/job/failed") == 0) {
-        note_outcome(&daemon->job, done, fw_message_text(message, 0));
-    } else if (!fw_job_serve(daemon, message, attachment)) {
-        fw_feedback_relay(daemon, NULL, audience, message);
+        note_outcome(jobs, done, fw_message_text(message, 0));
+    } else if (!fw_services_serve(jobs->services, message, attachment)) {
+        fw_feedback_relay(jobs->parts.feedback, 0, audience, message);
     }
 }
 
-static void announce_end(FwChore *chore)
+static bool tidy_profile(const Tidying *tidying, FwTask *task)
 {
-    FwDaemon *daemon = chore->daemon;
-    FwJob *job = &daemon->job;
-    const char *name = job->type->name;
-    if (!chore->succeeded) {
-        fw_chore_report_failure(chore);
+    if (tidying->roll_back) {
+        return fw_active_profile_undo(tidying->profile, &task->error);
     }
-    FwDaemonStatus *status = &daemon->values.status;
+    return !tidying->end_audition || fw_active_profile_end_audition(tidying->profile, &task->error);
+}
+
+static void announce_end(const Tidying *tidying, FwTask *task)
+{
+    FwJobs *jobs = tidying->jobs;
+    fw_task_report(task);
+    if (tidying->roll_back && task->succeeded) {
+        const size_t length = strlen(jobs->outcome);
+        snprintf(jobs->outcome + length, sizeof jobs->outcome - length,
+                 "; the previous profile is back, and /profile/redo has the new one");
+    }
+    FwDaemonStatus *status = jobs->parts.status;
     status->job[0] = status->job_step[0] = status->prompt[0] = '\0';
     status->job_progress = status->session_position = status->session_count = 0;
     status->session_waiting = false;
-    job->type = NULL;
+    jobs->running = false;
 
-    fw_log(job->succeeded ? FW_LOG_INFO : FW_LOG_WARNING, "%s: %s", name, job->outcome);
-    fw_feedback_relay(daemon, NULL, audience,
-                      FW_MESSAGE(job->succeeded ? "/job/done" : "/job/failed", FW_TEXT(name),
-                                 FW_TEXT(job->outcome)));
-    for (FwPeer *peer = daemon->peers.first; peer; peer = peer->next) {
+    const char *name = types[jobs->kind].name;
+    fw_log(jobs->succeeded ? FW_LOG_INFO : FW_LOG_WARNING, "%s: %s", name, jobs->outcome);
+    fw_feedback_relay(jobs->parts.feedback, 0, audience,
+                      FW_MESSAGE(jobs->succeeded ? "/job/done" : "/job/failed", FW_TEXT(name),
+                                 FW_TEXT(jobs->outcome)));
+    for (FwPeer *peer = jobs->parts.peers->first; peer; peer = peer->next) {
         peer->interests &= ~(unsigned)FW_INTEREST_JOB;
     }
 }
 
-static void announce_retreat(FwChore *chore)
-{
-    char *outcome = chore->daemon->job.outcome;
-    const size_t length = strlen(outcome);
-    if (chore->succeeded) {
-        snprintf(outcome + length, FW_TEXT_SIZE - length,
-                 "; the previous profile is back, and /profile/redo has the new one");
-    }
-    announce_end(chore);
-}
+FW_TASK(queue_beginning, Tidying, tidy_profile, fw_task_only_report)
+FW_TASK(queue_end, Tidying, tidy_profile, announce_end)
 
-static void ended(FwDaemon *daemon, const char *trouble)
+static void ended(void *context, const char *trouble)
 {
-    FwJob *job = &daemon->job;
-    note_outcome(job, false, trouble ? trouble : "the job's process gave no result");
-    fw_job_release(daemon);
-    fw_positions_refresh_status(daemon);
+    FwJobs *jobs = context;
+    note_outcome(jobs, false, trouble ? trouble : "the job's process gave no result");
+    fw_services_release(jobs->services);
+    jobs->parts.ended(jobs->parts.context);
 
-    FwActiveProfileChore last = fw_active_profile_chore(daemon, NULL, announce_end);
-    if (job->type->kind == FW_JOB_ADAPT) {
+    const Tidying tidying = {
+        .jobs = jobs,
+        .profile = jobs->parts.process.profile,
         /* After any other job, a comparison is the client's own. */
-        last.change = fw_change_end_audition;
-    } else if (job->type->kind == FW_JOB_SESSION && job->applied && !job->succeeded) {
+        .end_audition = jobs->kind == FW_JOB_ADAPT,
         /* However a session fails, it leaves no profile playing that it has not verified. */
-        last = fw_active_profile_chore(daemon, fw_change_undo, announce_retreat);
+        .roll_back =
+            jobs->kind == FW_JOB_SESSION && !jobs->succeeded && fw_services_applied(jobs->services),
+    };
+    queue_end(jobs->parts.process.tasks, FW_UNASKED, &tidying);
+}
+
+FwJobs *fw_jobs_new(const FwJobsParts *parts)
+{
+    FwJobs *jobs = FW_NEW(FwJobs, 1);
+    jobs->parts = *parts;
+    jobs->process = fw_process_new(&parts->process, (FwProcessListener){hear, ended, jobs});
+    jobs->services = fw_services_new(&parts->process, jobs->process, parts->stream, parts->mixer);
+    return jobs;
+}
+
+void fw_jobs_free(FwJobs *jobs)
+{
+    if (jobs) {
+        fw_services_free(jobs->services);
+        fw_process_free(jobs->process);
+        free(jobs);
     }
-    fw_chore_add(&last.chore, sizeof last);
 }
 
-void fw_job_prepare(FwDaemon *daemon)
+static bool check_can_start(const FwJobs *jobs, FwJobKind kind, FwError *error)
 {
-    daemon->job.process = (FwProcess){.daemon = daemon, .hear = hear, .ended = ended};
-}
-
-void fw_job_cancel(FwDaemon *daemon, const char *reason)
-{
-    if (is_running(daemon)) {
-        note_outcome(&daemon->job, false, reason);
-        fw_job_release(daemon);
-        fw_process_kill(&daemon->job.process);
-    }
-}
-
-bool fw_job_check_idle(const FwDaemon *daemon, FwError *error)
-{
-    return !is_running(daemon) ||
-           FW_FAIL(error, FW_ERR_REFUSED, "busy: the %s job is running; wait, or send /job/cancel",
-                   daemon->job.type->name);
-}
-
-bool fw_job_allows_profile_change(const FwDaemon *daemon, FwError *error)
-{
-    return !is_running(daemon) || !daemon->job.type->needs_audio ||
-           fw_job_check_idle(daemon, error);
-}
-
-void fw_job_lose_audio(FwDaemon *daemon, const char *reason)
-{
-    if (!fw_job_allows_profile_change(daemon, NULL)) {
-        char outcome[FW_TEXT_SIZE];
-        snprintf(outcome, sizeof outcome, "interrupted: %s", reason);
-        fw_job_cancel(daemon, outcome);
-    }
-    fw_job_release(daemon);
-}
-
-static void follow(const FwCall *request)
-{
-    request->peer->interests |= FW_INTEREST_JOB;
-    fw_peer_reply(request->peer,
-                  FW_MESSAGE("/job/accepted", FW_TEXT(request->daemon->job.type->name)));
-}
-
-static bool check_can_start(const FwDaemon *daemon, const FwJobType *type, FwError *error)
-{
-    if (!fw_job_check_idle(daemon, error)) {
+    const FwValues *values = jobs->parts.process.values;
+    if (!fw_jobs_check_idle(jobs, error)) {
         return false;
     }
-    if (type->needs_audio && !daemon->player.running) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "waiting for audio: %s",
-                       daemon->values.status.reason);
+    if (types[kind].needs_audio && !values->status.audio.running) {
+        return FW_FAIL(error, FW_ERR_REFUSED, "waiting for audio: %s", values->status.audio.reason);
     }
-    if (type->needs_audio && daemon->values.controls.mute) {
+    if (types[kind].needs_audio && values->controls.mute) {
         return FW_FAIL(error, FW_ERR_REFUSED,
                        "flatwave is muted, so nothing is played; unmute it first");
     }
-    return type->kind != FW_JOB_ADAPT || daemon->values.measure_channel > 0 ||
-           daemon->channels == 1 ||
+    return kind != FW_JOB_ADAPT || values->measure_channel > 0 || values->status.channels == 1 ||
            FW_FAIL(error, FW_ERR_OPTION,
                    "one channel adapts at a time; choose it with /measure/channel");
 }
 
-bool fw_act_job(const FwCall *request, FwError *error)
+bool fw_jobs_start(FwJobs *jobs, FwJobKind kind, int number, FwError *error)
 {
-    FwDaemon *daemon = request->daemon;
-    const FwJobType *type = types;
-    while (strcmp(type->address, request->parameter->address) != 0) {
-        type++;
-    }
-    int number = USUAL_POSITIONS;
-    const bool numbered =
-        type->kind == FW_JOB_REDO || (type->kind == FW_JOB_SESSION && request->message->count > 0);
-    if ((numbered && !fw_position_from(request, &number, error)) ||
-        !check_can_start(daemon, type, error)) {
+    if (!check_can_start(jobs, kind, error)) {
         return false;
     }
-    if (type->needs_audio) {
-        const FwActiveProfileChore first =
-            fw_active_profile_chore(daemon, fw_change_end_audition, NULL);
-        fw_chore_add(&first.chore, sizeof first);
+    if (types[kind].needs_audio) {
+        queue_beginning(jobs->parts.process.tasks, FW_UNASKED,
+                        &(Tidying){jobs, jobs->parts.process.profile, .end_audition = true});
     }
-    daemon->job.type = type;
-    daemon->job.answered = daemon->job.applied = false;
-    snprintf(daemon->values.status.job, FW_TEXT_SIZE, "%s", type->name);
-    fw_process_start(&daemon->job.process, type->kind, number);
-
-    /* Adaptation has no end of its own, so it is /adapt/stop that waits for the result. */
-    if (type->kind == FW_JOB_ADAPT) {
-        fw_feedback_tell(daemon, request->peer,
-                         fw_parameters_find(&daemon->parameters, "/status/job"));
-    } else {
-        follow(request);
-    }
+    jobs->running = true;
+    jobs->kind = kind;
+    jobs->answered = false;
+    snprintf(jobs->parts.status->job, FW_TEXT_SIZE, "%s", types[kind].name);
+    fw_services_begin(jobs->services);
+    fw_process_start(jobs->process, kind, number);
     return true;
 }
 
-bool fw_act_job_cancel(const FwCall *request, FwError *error)
+bool fw_jobs_is_running(const FwJobs *jobs, FwJobKind kind)
 {
-    (void)error;
-    fw_job_cancel(request->daemon, "cancelled");
-    return true;
+    return jobs->running && jobs->kind == kind;
 }
 
-bool fw_act_session_next(const FwCall *request, FwError *error)
+bool fw_jobs_send_next(const FwJobs *jobs)
 {
-    FwDaemon *daemon = request->daemon;
-    if (!daemon->values.status.session_waiting) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "no session is waiting for the microphone to move");
-    }
-    daemon->values.status.session_waiting = false;
-    fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_NEXT});
-    return true;
+    return fw_process_tell(jobs->process, &(FwMessage){.address = FW_IPC_NEXT});
 }
 
-bool fw_act_adapt_stop(const FwCall *request, FwError *error)
+void fw_jobs_cancel(FwJobs *jobs, const char *reason)
 {
-    FwDaemon *daemon = request->daemon;
-    if (!is_running(daemon) || daemon->job.type->kind != FW_JOB_ADAPT) {
-        return FW_FAIL(error, FW_ERR_REFUSED, "nothing is adapting");
+    if (jobs->running) {
+        note_outcome(jobs, false, reason);
+        fw_services_release(jobs->services);
+        fw_process_kill(jobs->process);
     }
-    follow(request);
-    if (daemon->job.process.pid) {
-        fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_NEXT});
-    } else {
-        fw_job_cancel(daemon, "stopped before it had begun");
+}
+
+bool fw_jobs_check_idle(const FwJobs *jobs, FwError *error)
+{
+    return !jobs->running ||
+           FW_FAIL(error, FW_ERR_REFUSED, "busy: the %s job is running; wait, or send /job/cancel",
+                   types[jobs->kind].name);
+}
+
+bool fw_jobs_allow_profile_change(const FwJobs *jobs, FwError *error)
+{
+    return !types[jobs->kind].needs_audio || fw_jobs_check_idle(jobs, error);
+}
+
+void fw_jobs_follow_stream(FwJobs *jobs, FwStreamEvent event)
+{
+    if (event == FW_STREAM_LOST && !fw_jobs_allow_profile_change(jobs, NULL)) {
+        char outcome[FW_TEXT_SIZE];
+        snprintf(outcome, sizeof outcome, "interrupted: %.1000s", jobs->parts.status->audio.reason);
+        fw_jobs_cancel(jobs, outcome);
     }
-    return true;
+    if (event != FW_STREAM_CHANGED) {
+        fw_services_release(jobs->services);
+    }
+}
+
+void fw_jobs_check_path(FwJobs *jobs)
+{
+    if (!fw_services_check_path(jobs->services)) {
+        fw_jobs_cancel(jobs, "cancelled by mute");
+    }
 }

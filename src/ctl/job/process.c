@@ -1,8 +1,6 @@
 #include "ctl/job/process.h"
 
 #include "base/memory.h"
-#include "ctl/chore.h"
-#include "ctl/daemon.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,32 +11,96 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+struct FwProcess {
+    FwProcessParts parts;
+    FwProcessListener listener;
+    bool busy;
+    bool killed;
+    pid_t pid; /**< 0 unless the process is there to talk to. */
+    int ipc;
+};
+
 typedef struct Launch {
-    FwChore chore;
     FwProcess *process;
-    FwJobRequest order;
+    const FwActiveProfile *profile;
+    FwJobRequest request;
     char *config_text;
     pid_t pid;
-    int link;
+    int ipc;
 } Launch;
 
-typedef struct Burial {
-    FwChore chore;
+typedef struct Exit {
     FwProcess *process;
     pid_t pid;
-} Burial;
+} Exit;
 
-static int write_order(Launch *launch, FwError *error)
+FwProcess *fw_process_new(const FwProcessParts *parts, FwProcessListener listener)
 {
-    const FwActiveProfileStatus selector = fw_active_profile_status(launch->chore.daemon->selector);
-    FwJobRequest *order = &launch->order;
-    snprintf(order->profile_name, sizeof order->profile_name, "%s", selector.name);
-    order->config_bytes = strlen(launch->config_text);
-    order->profile_bytes = selector.text->size;
+    FwProcess *process = FW_NEW(FwProcess, 1);
+    *process = (FwProcess){.parts = *parts, .listener = listener};
+    return process;
+}
 
-    const int fd = fw_memory_file(order, sizeof *order, error);
-    if (fd >= 0 && (!fw_memory_file_append(fd, launch->config_text, order->config_bytes, error) ||
-                    !fw_memory_file_append(fd, selector.text->data, selector.text->size, error))) {
+void fw_process_free(FwProcess *process)
+{
+    free(process);
+}
+
+static void end(FwProcess *process, const FwTask *task)
+{
+    process->busy = false;
+    process->listener.ended(process->listener.context,
+                            task->succeeded ? NULL : task->error.message);
+}
+
+static bool wait_for_exit(const Exit *exit, FwTask *task)
+{
+    int status = 0;
+    waitpid(exit->pid, &status, 0);
+    if (WIFSIGNALED(status)) {
+        return FW_FAIL(&task->error, FW_ERR_SYSTEM, "the job's process was killed by SIG%s",
+                       sigabbrev_np(WTERMSIG(status)));
+    }
+    return WEXITSTATUS(status) == 0 ||
+           FW_FAIL(&task->error, FW_ERR_SYSTEM, "the job's process gave up; the log says why");
+}
+
+static void exited(const Exit *exit, FwTask *task)
+{
+    end(exit->process, task);
+}
+
+FW_TASK(queue_exit, Exit, wait_for_exit, exited)
+
+static void reap(FwProcess *process)
+{
+    queue_exit(process->parts.tasks, FW_UNASKED, &(Exit){process, process->pid});
+    fw_loop_forget(process->parts.loop, process->ipc);
+    close(process->ipc);
+    process->pid = 0;
+}
+
+static void listen_to_process(void *context, int fd, short events)
+{
+    (void)events;
+    FwProcess *process = context;
+    if (!fw_ipc_receive(fd, process->listener.hear, process->listener.context)) {
+        reap(process);
+    }
+}
+
+static int write_request(Launch *launch, FwError *error)
+{
+    const FwBytes *text = fw_active_profile_text(launch->profile);
+    const FwProfileStatus status = fw_active_profile_status(launch->profile);
+    FwJobRequest *request = &launch->request;
+    memcpy(request->profile_name, status.name, sizeof request->profile_name);
+    request->config_bytes = strlen(launch->config_text);
+    request->profile_bytes = text->size;
+
+    const int fd = fw_memory_file(request, sizeof *request, error);
+    if (fd >= 0 && (!fw_memory_file_append(fd, launch->config_text, request->config_bytes, error) ||
+                    !fw_memory_file_append(fd, text->data, text->size, error))) {
         close(fd);
         return -1;
     }
@@ -46,13 +108,13 @@ static int write_order(Launch *launch, FwError *error)
 }
 
 /** Not fork(): copying the page tables would stall the audio thread. */
-static bool spawn(pid_t *pid, int order, int link, FwError *error)
+static bool spawn(pid_t *pid, int request, int ipc, FwError *error)
 {
     /* Both are above FW_IPC_FD, since the daemon opened its lock and its loop before them. */
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
-    posix_spawn_file_actions_adddup2(&files, order, FW_REQUEST_FD);
-    posix_spawn_file_actions_adddup2(&files, link, FW_IPC_FD);
+    posix_spawn_file_actions_adddup2(&files, request, FW_REQUEST_FD);
+    posix_spawn_file_actions_adddup2(&files, ipc, FW_IPC_FD);
     posix_spawn_file_actions_addclosefrom_np(&files, FW_IPC_FD + 1);
 
     sigset_t none;
@@ -70,116 +132,80 @@ static bool spawn(pid_t *pid, int order, int link, FwError *error)
     return !failure || FW_FAIL_SYSTEM(error, "cannot start the job's process");
 }
 
-static bool launch_process(FwChore *chore, FwError *error)
+static bool launch_process(Launch *launch, FwTask *task)
 {
-    Launch *launch = (Launch *)chore;
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) {
-        return FW_FAIL_SYSTEM(error, "cannot link to the job's process");
+        return FW_FAIL_SYSTEM(&task->error, "cannot link to the job's process");
     }
-    const int order = write_order(launch, error);
-    const bool spawned = order >= 0 && spawn(&launch->pid, order, ends[1], error);
-    if (order >= 0) {
-        close(order);
+    const int request = write_request(launch, &task->error);
+    const bool spawned = request >= 0 && spawn(&launch->pid, request, ends[1], &task->error);
+    if (request >= 0) {
+        close(request);
     }
     close(ends[1]);
     if (!spawned) {
         close(ends[0]);
         return false;
     }
-    launch->link = ends[0];
-    fcntl(launch->link, F_SETFL, O_NONBLOCK);
+    launch->ipc = ends[0];
+    fcntl(launch->ipc, F_SETFL, O_NONBLOCK);
     return true;
 }
 
-static void end(FwChore *chore, FwProcess *process)
+static void launched(const Launch *launch, FwTask *task)
 {
-    process->busy = false;
-    process->ended(chore->daemon, chore->succeeded ? NULL : chore->error.message);
-}
-
-static bool wait_for_exit(FwChore *chore, FwError *error)
-{
-    int status = 0;
-    waitpid(((Burial *)chore)->pid, &status, 0);
-    if (WIFSIGNALED(status)) {
-        return FW_FAIL(error, FW_ERR_SYSTEM, "the job's process was killed by SIG%s",
-                       sigabbrev_np(WTERMSIG(status)));
-    }
-    return WEXITSTATUS(status) == 0 ||
-           FW_FAIL(error, FW_ERR_SYSTEM, "the job's process gave up; the log says why");
-}
-
-static void reaped(FwChore *chore)
-{
-    end(chore, ((Burial *)chore)->process);
-}
-
-static void reap(FwProcess *process)
-{
-    const Burial burial = {
-        {.daemon = process->daemon, .work = wait_for_exit, .done = reaped}, process, process->pid};
-    fw_loop_forget(process->daemon->loop, process->link);
-    close(process->link);
-    process->pid = 0;
-    fw_chore_add(&burial.chore, sizeof burial);
-}
-
-static void listen_to_process(void *context, int fd, short events)
-{
-    (void)events;
-    FwProcess *process = context;
-    if (!fw_ipc_receive(fd, process->hear, process->daemon)) {
-        reap(process);
-    }
-}
-
-static void launched(FwChore *chore)
-{
-    const Launch *launch = (Launch *)chore;
     FwProcess *process = launch->process;
     free(launch->config_text);
-    if (!chore->succeeded) {
-        end(chore, process);
+    if (!task->succeeded) {
+        end(process, task);
         return;
     }
     process->pid = launch->pid;
-    process->link = launch->link;
-    fw_loop_watch(chore->daemon->loop, process->link, POLLIN, listen_to_process, process);
+    process->ipc = launch->ipc;
+    fw_loop_watch(process->parts.loop, process->ipc, POLLIN, listen_to_process, process);
     if (process->killed) {
         fw_process_kill(process);
     }
 }
 
+FW_TASK(queue_launch, Launch, launch_process, launched)
+
 void fw_process_start(FwProcess *process, FwJobKind kind, int number)
 {
-    FwDaemon *daemon = process->daemon;
-    const FwConfig *config = &daemon->config;
+    const FwConfig *config = process->parts.config;
+    const FwAudioStatus *audio = &process->parts.values->status.audio;
     const char *config_text = config->text ? config->text : "";
     const Launch launch = {
-        .chore = {.daemon = daemon, .work = launch_process, .done = launched},
         .process = process,
-        .order = {.kind = kind,
-                  .number = number,
-                  .values = daemon->values,
-                  .state = daemon->state,
-                  .calibration = fw_path("%s", config->calibration),
-                  .input_count = (size_t)config->host.inputs,
-                  .output_count = (size_t)config->host.outputs,
-                  .rate_hz = daemon->player.running ? daemon->values.status.rate_hz : 0,
-                  .limiter_db = config->engine.limiter_threshold_db},
+        .profile = process->parts.profile,
+        .request = {.kind = kind,
+                    .number = number,
+                    .values = *process->parts.values,
+                    .state = fw_file_path("%s", config->state),
+                    .calibration = fw_file_path("%s", config->calibration),
+                    .input_count = (size_t)config->host.inputs,
+                    .output_count = (size_t)config->host.outputs,
+                    .rate_hz = audio->running ? audio->rate_hz : 0,
+                    .limiter_db = config->engine.limiter_threshold_db},
         .config_text = fw_duplicate(config_text, strlen(config_text) + 1, 1),
     };
     process->busy = true;
     process->killed = false;
-    fw_chore_add(&launch.chore, sizeof launch);
+    queue_launch(process->parts.tasks, FW_UNASKED, &launch);
 }
 
-void fw_process_tell(const FwProcess *process, const FwMessage *message)
+bool fw_process_is_busy(const FwProcess *process)
+{
+    return process->busy;
+}
+
+bool fw_process_tell(const FwProcess *process, const FwMessage *message)
 {
     if (process->pid) {
-        fw_ipc_send(process->link, message, -1);
+        fw_ipc_send(process->ipc, message, -1);
     }
+    return process->pid != 0;
 }
 
 void fw_process_kill(FwProcess *process)

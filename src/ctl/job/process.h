@@ -1,28 +1,43 @@
-/* A job's process: this same program, run as `flatwave job`. Errands start it and reap it. */
+/* A job's process: this same program, run as `flatwave job`. Tasks start it and reap it. */
 #pragma once
 
-#include "ctl/api/parameter.h"
+#include "ctl/audio/active_profile.h"
+#include "ctl/config.h"
 #include "ctl/job/ipc.h"
 #include "ctl/job/request.h"
+#include "ctl/task.h"
 
-#include <sys/types.h>
+typedef struct FwProcess FwProcess;
 
-typedef struct FwProcess {
-    /* The owner sets these once. */
-    FwDaemon *daemon;
-    FwIpcHandler *hear; /**< Its context is the daemon. */
+/** What a process is started with. All of these outlive it. */
+typedef struct FwProcessParts {
+    FwLoop *loop;
+    FwTasks *tasks;
+    const FwConfig *config;
+    const FwValues *values;
+    FwActiveProfile *profile;
+} FwProcessParts;
+
+typedef struct FwProcessListener {
+    FwIpcHandler *hear;
     /** `trouble` is NULL if the process ended of its own accord. */
-    void (*ended)(FwDaemon *daemon, const char *trouble);
+    void (*ended)(void *context, const char *trouble);
+    void *context;
+} FwProcessListener;
 
-    bool busy; /**< From the start until `ended` is called. */
-    bool killed;
-    pid_t pid; /**< 0 unless the process is there to talk to. */
-    int link;
-} FwProcess;
+FwProcess *fw_process_new(const FwProcessParts *parts, FwProcessListener listener);
 
-/** The order is made from the daemon's state, and the profile once earlier errands have run. */
+/** Only while it is not busy. */
+void fw_process_free(FwProcess *process);
+
+/** The request is made from the values now, and from the profile once earlier tasks have run. */
 void fw_process_start(FwProcess *process, FwJobKind kind, int number);
-void fw_process_tell(const FwProcess *process, const FwMessage *message);
+
+/** From the start until `ended` is called. */
+bool fw_process_is_busy(const FwProcess *process);
+
+/** False if it is not there to hear. */
+bool fw_process_tell(const FwProcess *process, const FwMessage *message);
 
 /** Nothing more is heard from it, and `ended` follows soon. */
 void fw_process_kill(FwProcess *process);

@@ -28,8 +28,8 @@ typedef struct FwJobRequest {
     FwJobKind kind;
     int number; /**< The position to redo, or how many a session has. */
     FwValues values;
-    FwPath state;
-    FwPath calibration; /**< The configured one. */
+    FwFilePath state;
+    FwFilePath calibration; /**< The configured one. */
     size_t input_count;
     size_t output_count;
     double rate_hz; /**< 0 while there is no audio. */

@@ -1,154 +1,191 @@
 #include "ctl/job/services.h"
 
-#include "ctl/commands/controls.h"
-#include "ctl/commands/profiles.h"
-#include "ctl/daemon.h"
+#include "base/memory.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static const double tape_poll_s = 0.02;
+static const double capture_poll_s = 0.02;
 
-typedef struct Change {
-    FwActiveProfileChore selector;
+struct FwServices {
+    FwProcessParts parts;
+    const FwProcess *process;
+    FwStream *stream;
+    FwMixer *mixer;
+
+    bool applied;
+    bool ducked;
+    size_t channel;
+    FwOutputPath path; /**< As the job was told it. */
+    bool path_changed;
+    FwCaptureBuffer *capture; /**< Outlives the job if the callback has not let go yet. */
+};
+
+/** A profile from the job, in a file in memory. */
+typedef struct Handover {
+    FwServices *services;
+    FwActiveProfile *profile;
     int fd;
+    bool audition;
     char name[FW_NAME_SIZE];
-} Change;
+} Handover;
 
-static void answer(const FwDaemon *daemon, bool granted, const FwError *error)
+FwServices *fw_services_new(const FwProcessParts *parts, const FwProcess *process, FwStream *stream,
+                            FwMixer *mixer)
 {
-    fw_process_tell(&daemon->job.process, granted ? &(FwMessage){.address = FW_IPC_OK}
-                                                  : FW_MESSAGE(FW_IPC_NO, FW_TEXT(error->message)));
+    FwServices *services = FW_NEW(FwServices, 1);
+    *services = (FwServices){.parts = *parts, .process = process, .stream = stream, .mixer = mixer};
+    return services;
 }
 
-static void take_back_tape(void *context)
+void fw_services_free(FwServices *services)
 {
-    FwDaemon *daemon = context;
-    FwJob *job = &daemon->job;
-    if (job->capture && !job->capture->finished && daemon->player.running) {
-        fw_callback_stop(daemon->player.callback);
-        fw_loop_after(daemon->loop, tape_poll_s, take_back_tape, daemon);
+    free(services);
+}
+
+void fw_services_begin(FwServices *services)
+{
+    services->applied = false;
+}
+
+bool fw_services_applied(const FwServices *services)
+{
+    return services->applied;
+}
+
+static void answer(const FwServices *services, bool granted, const FwError *error)
+{
+    fw_process_tell(services->process, granted ? &(FwMessage){.address = FW_IPC_OK}
+                                               : FW_MESSAGE(FW_IPC_NO, FW_TEXT(error->message)));
+}
+
+static void take_back_capture(void *context)
+{
+    FwServices *services = context;
+    FwCallback *callback = fw_stream_callback(services->stream);
+    if (services->capture && !services->capture->finished && callback) {
+        fw_callback_stop(callback);
+        fw_loop_after(services->parts.loop, capture_poll_s, take_back_capture, services);
         return;
     }
-    fw_loop_cancel(daemon->loop, take_back_tape, daemon);
-    fw_capture_buffer_unmap(job->capture);
-    job->capture = NULL;
+    fw_loop_cancel(services->parts.loop, take_back_capture, services);
+    fw_capture_buffer_unmap(services->capture);
+    services->capture = NULL;
 }
 
-static void set_hush(FwDaemon *daemon, bool duck)
+static void set_ducked(FwServices *services, bool ducked)
 {
-    daemon->job.ducked = duck;
-    if (daemon->player.running) {
-        fw_callback_duck(daemon->player.callback, duck);
-        fw_host_set_recording(daemon->player.host, duck);
+    FwCallback *callback = fw_stream_callback(services->stream);
+    services->ducked = ducked;
+    if (callback) {
+        fw_callback_duck(callback, ducked);
     }
-    fw_controls_apply(daemon);
+    fw_stream_set_recording(services->stream, ducked);
+    fw_mixer_set_measuring(services->mixer, ducked);
 }
 
-void fw_job_release(FwDaemon *daemon)
+void fw_services_release(FwServices *services)
 {
-    take_back_tape(daemon);
-    set_hush(daemon, false);
+    take_back_capture(services);
+    set_ducked(services, false);
 }
 
-static void duck(FwDaemon *daemon, size_t channel)
+static void duck(FwServices *services, size_t channel)
 {
-    FwJob *job = &daemon->job;
     FwError error;
-    job->channel = channel;
-    job->path = fw_engine_output_path(daemon->player.engine, channel);
-    job->path_changed = false;
-    if (job->path.gain == 0) {
+    services->channel = channel;
+    services->path = fw_engine_output_path(fw_stream_engine(services->stream), channel);
+    services->path_changed = false;
+    if (services->path.gain == 0) {
         fw_error_set(&error, FW_ERR_REFUSED, "%s muted, so nothing is played; unmute it first",
-                     daemon->values.controls.trims[channel].mute ? "the channel is"
-                                                                 : "flatwave is");
-        answer(daemon, false, &error);
+                     services->parts.values->controls.trims[channel].mute ? "the channel is"
+                                                                          : "flatwave is");
+        answer(services, false, &error);
         return;
     }
-    set_hush(daemon, true);
-    fw_process_tell(&job->process, FW_MESSAGE(FW_IPC_OK, FW_NUMBER(job->path.gain),
-                                              FW_NUMBER(job->path.delay_frames)));
+    set_ducked(services, true);
+    fw_process_tell(services->process, FW_MESSAGE(FW_IPC_OK, FW_NUMBER(services->path.gain),
+                                                  FW_NUMBER(services->path.delay_frames)));
 }
 
-void fw_job_check_path(FwDaemon *daemon)
+bool fw_services_check_path(FwServices *services)
 {
-    FwJob *job = &daemon->job;
-    if (!job->ducked) {
-        return;
+    if (!services->ducked) {
+        return true;
     }
-    const FwOutputPath path = fw_engine_output_path(daemon->player.engine, job->channel);
-    if (path.gain == 0) {
-        fw_job_cancel(daemon, "cancelled by mute");
-    } else if (path.gain != job->path.gain || path.delay_frames != job->path.delay_frames) {
-        job->path_changed = true;
-        take_back_tape(daemon);
+    const FwOutputPath path =
+        fw_engine_output_path(fw_stream_engine(services->stream), services->channel);
+    if (path.gain != services->path.gain || path.delay_frames != services->path.delay_frames) {
+        services->path_changed = true;
+        take_back_capture(services);
     }
+    return path.gain != 0;
 }
 
-static bool play(FwDaemon *daemon, int fd, FwError *error)
+static bool start_capture(FwServices *services, int fd, FwError *error)
 {
-    FwJob *job = &daemon->job;
-    take_back_tape(daemon);
-    if (job->capture) {
+    take_back_capture(services);
+    if (services->capture) {
         return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stalled");
     }
-    job->capture = fw_capture_buffer_map(fd, error);
-    if (job->capture) {
-        fw_host_set_recording(daemon->player.host, true);
-        fw_callback_play(daemon->player.callback, job->capture);
+    services->capture = fw_capture_buffer_map(fd, error);
+    if (services->capture) {
+        fw_stream_set_recording(services->stream, true);
+        fw_callback_play(fw_stream_callback(services->stream), services->capture);
     }
-    return job->capture != NULL;
+    return services->capture != NULL;
 }
 
-static bool apply(FwActiveProfileChore *chore, FwError *error)
+static void play(FwServices *services, int fd)
 {
-    const Change *change = (Change *)chore;
-    return fw_active_profile_load(chore->chore.daemon->selector,
-                                  fw_path("/dev/fd/%d", change->fd).text, change->name, error);
+    FwError error;
+    if (services->ducked && services->path_changed) {
+        fw_process_tell(services->process, &(FwMessage){.address = FW_IPC_PATH_CHANGED});
+    } else {
+        answer(services, start_capture(services, fd, &error), &error);
+    }
+    close(fd);
 }
 
-static bool audition(FwActiveProfileChore *chore, FwError *error)
+static bool take_profile(const Handover *handover, FwTask *task)
 {
-    return fw_active_profile_audition(chore->chore.daemon->selector,
-                                      fw_path("/dev/fd/%d", ((Change *)chore)->fd).text, error);
+    const FwFilePath path = fw_file_path("/dev/fd/%d", handover->fd);
+    return handover->audition
+               ? fw_active_profile_audition(handover->profile, path.text, &task->error)
+               : fw_active_profile_load(handover->profile, path.text, handover->name, &task->error);
 }
 
-static void changed(FwChore *chore)
+static void profile_taken(const Handover *handover, FwTask *task)
 {
-    const Change *change = (Change *)chore;
-    close(change->fd);
-    chore->daemon->job.applied |= chore->succeeded && change->selector.change == apply;
-    answer(chore->daemon, chore->succeeded, &chore->error);
+    close(handover->fd);
+    handover->services->applied |= task->succeeded && !handover->audition;
+    answer(handover->services, task->succeeded, &task->error);
 }
 
-static void change_selector(FwDaemon *daemon, bool (*how)(FwActiveProfileChore *, FwError *),
-                            const FwMessage *message, int fd)
+FW_TASK(queue_handover, Handover, take_profile, profile_taken)
+
+static void hand_over(FwServices *services, const FwMessage *message, int fd, bool audition)
 {
-    Change change = {fw_active_profile_chore(daemon, how, changed), fd, ""};
-    snprintf(change.name, sizeof change.name, "%s", fw_message_text(message, 0));
-    fw_chore_add(&change.selector.chore, sizeof change);
+    Handover handover = {services, services->parts.profile, fd, audition, ""};
+    snprintf(handover.name, sizeof handover.name, "%s", fw_message_text(message, 0));
+    queue_handover(services->parts.tasks, FW_UNASKED, &handover);
 }
 
-bool fw_job_serve(FwDaemon *daemon, const FwMessage *message, int attachment)
+bool fw_services_serve(FwServices *services, const FwMessage *message, int attachment)
 {
     const char *request = message->address;
-    FwError error;
     if (strcmp(request, FW_IPC_DUCK) == 0) {
-        duck(daemon, (size_t)fw_message_number(message, 0));
+        duck(services, (size_t)fw_message_number(message, 0));
     } else if (strcmp(request, FW_IPC_PLAY) == 0) {
-        if (daemon->job.ducked && daemon->job.path_changed) {
-            fw_process_tell(&daemon->job.process, &(FwMessage){.address = FW_IPC_PATH_CHANGED});
-        } else {
-            answer(daemon, play(daemon, attachment, &error), &error);
-        }
-        close(attachment);
+        play(services, attachment);
     } else if (strcmp(request, FW_IPC_RELEASE) == 0) {
-        fw_job_release(daemon);
-        answer(daemon, true, &error);
+        fw_services_release(services);
+        answer(services, true, NULL);
     } else if (strcmp(request, FW_IPC_APPLY) == 0) {
-        change_selector(daemon, apply, message, attachment);
+        hand_over(services, message, attachment, false);
     } else if (strcmp(request, FW_IPC_AUDITION) == 0) {
-        change_selector(daemon, audition, message, attachment);
+        hand_over(services, message, attachment, true);
     } else {
         return false;
     }

@@ -1,10 +1,27 @@
-/* What the daemon does for a job: the requests of job/link.h. */
+/* What the daemon does for a job: the requests of job/ipc.h. */
 #pragma once
 
-#include "ctl/api/parameter.h"
+#include "ctl/audio/stream.h"
+#include "ctl/job/process.h"
+
+typedef struct FwServices FwServices;
+
+/** All that it is given outlives it. */
+FwServices *fw_services_new(const FwProcessParts *parts, const FwProcess *process, FwStream *stream,
+                            FwMixer *mixer);
+void fw_services_free(FwServices *services);
+
+/** Before each job. */
+void fw_services_begin(FwServices *services);
 
 /** False if the message is no request. Takes over `attachment` otherwise. */
-bool fw_job_serve(FwDaemon *daemon, const FwMessage *message, int attachment);
+bool fw_services_serve(FwServices *services, const FwMessage *message, int attachment);
 
-/** Stops any capture, and lets the music back. */
-void fw_job_release(FwDaemon *daemon);
+/** Whether this job has changed the active profile. */
+bool fw_services_applied(const FwServices *services);
+
+/** Stops any stimulus, and lets the music back. */
+void fw_services_release(FwServices *services);
+
+/** Stops a stimulus that would no longer play as the job was told. False if it has been muted. */
+bool fw_services_check_path(FwServices *services);

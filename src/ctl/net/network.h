@@ -1,25 +1,20 @@
 /* Every way in to the daemon, opened and closed together. */
 #pragma once
 
-#include "ctl/net/discovery.h"
-#include "ctl/net/stream.h"
-#include "ctl/net/udp.h"
-#include "ctl/state/folder.h"
-#include "ctl/web/web.h"
+#include "ctl/api/gateway.h"
+#include "ctl/config.h"
 
-typedef struct FwNetwork {
-    FwGateway gateway;
-    FwUdp *udp;
-    FwStreamServer *tcp;
-    FwStreamServer *local;
-    FwPath local_path;
-    FwWeb *web;
-    FwDiscovery *discovery;
-} FwNetwork;
+typedef struct FwNetwork FwNetwork;
 
-/** As the configuration says. Only UDP must open: a failure of the rest is logged. */
-bool fw_network_open(FwDaemon *daemon, FwError *error);
-void fw_network_close(FwNetwork *network);
+/** It starts closed. The configuration outlives it, and is read whenever it opens or tidies. */
+FwNetwork *fw_network_new(const FwGateway *gateway, const FwConfig *config);
+void fw_network_free(FwNetwork *network);
+
+/** Closes what is open first. Only UDP must open: a failure of the rest is logged. */
+bool fw_network_open(FwNetwork *network, FwError *error);
 
 /** Ends the subscriptions and connections that have expired or are no longer allowed. */
-void fw_network_tidy(FwDaemon *daemon);
+void fw_network_tidy(FwNetwork *network);
+
+/** Subscribes the peer, or for a UDP peer `port` on its host, if that is not 0. NULL if full. */
+FwPeer *fw_network_subscribe(FwNetwork *network, FwPeer *peer, int port, FwError *error);

@@ -163,7 +163,7 @@ static void receive(void *context, int fd, short events)
         } else {
             source->peer.listener = find_listener(udp, source);
         }
-        udp->gateway->receive(udp->gateway->daemon, &source->peer, udp->datagram, (size_t)size);
+        udp->gateway->receive(udp->gateway->context, &source->peer, udp->datagram, (size_t)size);
     }
 }
 

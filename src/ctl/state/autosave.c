@@ -2,94 +2,111 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "ctl/chore.h"
-#include "ctl/daemon.h"
+#include "base/memory.h"
+#include "ctl/state/crash_mirror.h"
+#include "ctl/state/settings.h"
+
+#include <stdlib.h>
 
 static const double rest_s = 0.5;
 static const double longest_unsaved_s = 10;
 static const double retry_s = 10;
 
+struct FwAutosave {
+    FwLoop *loop;
+    FwTasks *tasks;
+    const FwValues *values;
+    const FwValues *defaults;
+    FwSettingsStore *store; /**< The tasks' own. */
+    FwCrashMirror *mirror;
+    double unsaved_since_s; /**< 0 if nothing has changed since the last save. */
+    bool failing;
+};
+
 typedef struct Save {
-    FwChore chore;
+    FwAutosave *autosave;
+    FwSettingsStore *store;
     FwValues values;
     FwValues defaults;
 } Save;
 
 static void save_when_due(void *context)
 {
-    fw_keeper_save(context);
+    fw_autosave_flush(context);
 }
 
-static bool write_panel(FwChore *chore, FwError *error)
+static bool write_values(const Save *save, FwTask *task)
 {
-    const Save *save = (Save *)chore;
-    return fw_settings_save(chore->daemon->keeper.store, &save->values, &save->defaults, error) ||
-           FW_FAIL_IN(error, "the settings hold, but will not after a reboot");
+    return fw_settings_save(save->store, &save->values, &save->defaults, &task->error) ||
+           FW_FAIL_IN(&task->error, "the settings hold, but will not after a reboot");
 }
 
-static void panel_written(FwChore *chore)
+static void values_written(const Save *save, FwTask *task)
 {
-    FwDaemon *daemon = chore->daemon;
-    FwKeeper *keeper = &daemon->keeper;
-    if (!chore->succeeded && !keeper->failing) {
-        fw_chore_report_failure(chore);
-    } else if (chore->succeeded && keeper->failing) {
+    FwAutosave *autosave = save->autosave;
+    if (!autosave->failing) {
+        fw_task_report(task);
+    } else if (task->succeeded) {
         fw_log_info("the settings are stored again");
     }
-    keeper->failing = !chore->succeeded;
-    if (keeper->failing) {
-        keeper->unsaved_since_s = fw_clock_seconds();
-        fw_loop_after(daemon->loop, retry_s, save_when_due, daemon);
+    autosave->failing = !task->succeeded;
+    if (autosave->failing) {
+        autosave->unsaved_since_s = fw_clock_seconds();
+        fw_loop_after(autosave->loop, retry_s, save_when_due, autosave);
     }
 }
 
-void fw_keeper_save(FwDaemon *daemon)
+FW_TASK(queue_save, Save, write_values, values_written)
+
+void fw_autosave_flush(FwAutosave *autosave)
 {
-    if (daemon->keeper.unsaved_since_s > 0) {
-        daemon->keeper.unsaved_since_s = 0;
-        const Save save = {{.daemon = daemon, .work = write_panel, .done = panel_written},
-                           daemon->values,
-                           daemon->config.values};
-        fw_chore_add(&save.chore, sizeof save);
+    if (autosave->unsaved_since_s > 0) {
+        autosave->unsaved_since_s = 0;
+        queue_save(autosave->tasks, FW_UNASKED,
+                   &(Save){autosave, autosave->store, *autosave->values, *autosave->defaults});
     }
 }
 
-void fw_keeper_note(FwDaemon *daemon)
+void fw_autosave_note(FwAutosave *autosave)
 {
-    FwKeeper *keeper = &daemon->keeper;
-    fw_crash_mirror_note(keeper->recall, &daemon->values.controls);
+    fw_crash_mirror_note(autosave->mirror, &autosave->values->controls);
 
     const double now_s = fw_clock_seconds();
-    if (keeper->unsaved_since_s == 0) {
-        keeper->unsaved_since_s = now_s;
+    if (autosave->unsaved_since_s == 0) {
+        autosave->unsaved_since_s = now_s;
     }
-    const double left_s = keeper->unsaved_since_s + longest_unsaved_s - now_s;
-    fw_loop_after(daemon->loop, fmin(rest_s, left_s), save_when_due, daemon);
+    const double left_s = autosave->unsaved_since_s + longest_unsaved_s - now_s;
+    fw_loop_after(autosave->loop, fmin(rest_s, left_s), save_when_due, autosave);
 }
 
-bool fw_keeper_open(FwDaemon *daemon, FwError *error)
+FwAutosave *fw_autosave_new(FwLoop *loop, FwTasks *tasks, const FwConfig *config,
+                            const FwParameters *parameters, FwValues *values, FwError *error)
 {
-    FwKeeper *keeper = &daemon->keeper;
     bool repair;
-    keeper->store =
-        fw_settings_open(daemon->state.text, &daemon->parameters, &daemon->values, &repair, error);
-    if (!keeper->store) {
-        return false;
+    FwSettingsStore *store = fw_settings_open(config->state, parameters, values, &repair, error);
+    if (!store) {
+        return NULL;
     }
-    const bool muted = daemon->values.controls.mute;
-    bool recalled;
-    keeper->recall = fw_crash_mirror_open(daemon->state.text, &daemon->values.controls, &recalled);
-    daemon->values.controls.mute |= repair && muted;
-    fw_config_confine(&daemon->config, &daemon->values);
-    if (repair || recalled) {
-        fw_keeper_note(daemon);
-        fw_keeper_save(daemon);
+    FwAutosave *autosave = FW_NEW(FwAutosave, 1);
+    *autosave = (FwAutosave){loop, tasks, values, &config->values, .store = store};
+
+    const bool muted = values->controls.mute;
+    bool mirrored;
+    autosave->mirror = fw_crash_mirror_open(config->state, &values->controls, &mirrored);
+    values->controls.mute |= repair && muted;
+    fw_config_confine(config, values);
+    if (repair || mirrored) {
+        fw_autosave_note(autosave);
+        fw_autosave_flush(autosave);
     }
-    return true;
+    return autosave;
 }
 
-void fw_keeper_close(FwKeeper *keeper)
+void fw_autosave_free(FwAutosave *autosave)
 {
-    fw_crash_mirror_close(keeper->recall, !keeper->failing);
-    fw_settings_close(keeper->store);
+    if (autosave) {
+        fw_crash_mirror_close(autosave->mirror, !autosave->failing);
+        fw_settings_close(autosave->store);
+        free(autosave);
+    }
 }

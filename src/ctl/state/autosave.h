@@ -1,24 +1,21 @@
-/* When the values is stored: once it has come to rest, and never on each step of a fader. */
+/* When the values are stored: once they have come to rest, and never on each step of a fader. */
 #pragma once
 
-#include "ctl/state/crash_mirror.h"
-#include "ctl/state/settings.h"
+#include "ctl/api/parameter.h"
+#include "ctl/config.h"
+#include "ctl/task.h"
 
-typedef struct FwKeeper {
-    FwSettingsStore *store;
-    FwCrashMirror *recall;
-    double unsaved_since_s; /**< 0 if nothing has changed since the last save. */
-    bool failing;
-} FwKeeper;
+typedef struct FwAutosave FwAutosave;
 
-/** Fills the values with what was stored. */
-bool fw_keeper_open(FwDaemon *daemon, FwError *error);
+/** Fills `values` with what was stored. All that it is given outlives it. */
+FwAutosave *fw_autosave_new(FwLoop *loop, FwTasks *tasks, const FwConfig *config,
+                            const FwParameters *parameters, FwValues *values, FwError *error);
+
+/** Only once the tasks have ended. */
+void fw_autosave_free(FwAutosave *autosave);
 
 /** After any change to a stored value. */
-void fw_keeper_note(FwDaemon *daemon);
+void fw_autosave_note(FwAutosave *autosave);
 
 /** Queues a save now, if anything has changed. */
-void fw_keeper_save(FwDaemon *daemon);
-
-/** Only once the errands have ended. */
-void fw_keeper_close(FwKeeper *keeper);
+void fw_autosave_flush(FwAutosave *autosave);

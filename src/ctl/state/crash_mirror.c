@@ -31,7 +31,7 @@ struct FwCrashMirror {
 /** A random tag tells this folder from one that had its place before. */
 static bool read_tag(const char *state, char tag[TAG_DIGITS + 1])
 {
-    const FwPath path = fw_path("%s/id", state);
+    const FwFilePath path = fw_file_path("%s/id", state);
     FwBytes bytes;
     if (fw_file_read(path.text, TAG_DIGITS, &bytes, NULL)) {
         const bool whole = strspn(bytes.data, "0123456789abcdef") == TAG_DIGITS;
@@ -62,45 +62,45 @@ static Memory *map(const char *name)
     return memory == MAP_FAILED ? NULL : memory;
 }
 
-FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *recalled)
+FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *mirrored)
 {
-    *recalled = false;
+    *mirrored = false;
     char tag[TAG_DIGITS + 1];
     struct stat folder;
     if (!read_tag(state, tag) || stat(state, &folder) != 0) {
         return NULL;
     }
     /* The inode tells it from a copy, and the size tells the layout from another version's. */
-    FwCrashMirror recall;
-    snprintf(recall.name, sizeof recall.name, "/flatwave-%s-%ju-%zu", tag, (uintmax_t)folder.st_ino,
+    FwCrashMirror mirror;
+    snprintf(mirror.name, sizeof mirror.name, "/flatwave-%s-%ju-%zu", tag, (uintmax_t)folder.st_ino,
              sizeof(Memory));
-    recall.memory = map(recall.name);
-    if (!recall.memory) {
+    mirror.memory = map(mirror.name);
+    if (!mirror.memory) {
         return NULL;
     }
-    *recalled = recall.memory->writes > 0;
-    if (*recalled) {
-        *controls = recall.memory->slots[recall.memory->writes % 2];
+    *mirrored = mirror.memory->writes > 0;
+    if (*mirrored) {
+        *controls = mirror.memory->slots[mirror.memory->writes % 2];
     }
-    return fw_duplicate(&recall, 1, sizeof recall);
+    return fw_duplicate(&mirror, 1, sizeof mirror);
 }
 
-void fw_crash_mirror_note(FwCrashMirror *recall, const FwControls *controls)
+void fw_crash_mirror_note(FwCrashMirror *mirror, const FwControls *controls)
 {
-    if (recall) {
-        recall->memory->slots[(recall->memory->writes + 1) % 2] = *controls;
-        recall->memory->writes++;
+    if (mirror) {
+        mirror->memory->slots[(mirror->memory->writes + 1) % 2] = *controls;
+        mirror->memory->writes++;
     }
 }
 
-void fw_crash_mirror_close(FwCrashMirror *recall, bool saved)
+void fw_crash_mirror_close(FwCrashMirror *mirror, bool saved)
 {
-    if (!recall) {
+    if (!mirror) {
         return;
     }
     if (saved) {
-        shm_unlink(recall->name);
+        shm_unlink(mirror->name);
     }
-    munmap(recall->memory, sizeof *recall->memory);
-    free(recall);
+    munmap(mirror->memory, sizeof *mirror->memory);
+    free(mirror);
 }

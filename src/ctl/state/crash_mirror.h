@@ -11,10 +11,10 @@
 typedef struct FwCrashMirror FwCrashMirror;
 
 /** Replaces `controls` with those that a killed daemon left, if any. NULL if it cannot be had. */
-FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *recalled);
+FwCrashMirror *fw_crash_mirror_open(const char *state, FwControls *controls, bool *mirrored);
 
 /** Takes NULL. Makes no system call. */
-void fw_crash_mirror_note(FwCrashMirror *recall, const FwControls *controls);
+void fw_crash_mirror_note(FwCrashMirror *mirror, const FwControls *controls);
 
 /** If `saved`, the disk has the controls, and nothing is left behind. */
-void fw_crash_mirror_close(FwCrashMirror *recall, bool saved);
+void fw_crash_mirror_close(FwCrashMirror *mirror, bool saved);

@@ -16,9 +16,9 @@ enum {
     OPEN_FOLDERS = 8
 };
 
-FwPath fw_path(const char *format, ...)
+FwFilePath fw_file_path(const char *format, ...)
 {
-    FwPath path;
+    FwFilePath path;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(path.text, sizeof path.text, format, arguments);
@@ -65,8 +65,8 @@ int fw_state_claim(const char *state, FwError *error)
     nftw(state, delete_if_draft, OPEN_FOLDERS, FTW_PHYS | FTW_MOUNT | FTW_ACTIONRETVAL);
 
     FwError trouble;
-    if (!fw_folder_make(fw_path("%s/" FW_PROFILES_FOLDER, state).text, &trouble) ||
-        !fw_folder_make(fw_path("%s/" FW_TARGETS_FOLDER, state).text, &trouble)) {
+    if (!fw_folder_make(fw_file_path("%s/" FW_PROFILES_FOLDER, state).text, &trouble) ||
+        !fw_folder_make(fw_file_path("%s/" FW_TARGETS_FOLDER, state).text, &trouble)) {
         fw_log_error("%s", trouble.message);
     }
     return fd;
@@ -134,10 +134,10 @@ bool fw_state_delete(const char *folder, FwError *error)
 
 bool fw_state_set_aside(const char *path, FwError *error)
 {
-    FwPath aside;
+    FwFilePath aside;
     unsigned number = 0;
     do {
-        aside = fw_path("%s.damaged-%u", path, ++number);
+        aside = fw_file_path("%s.damaged-%u", path, ++number);
     } while (access(aside.text, F_OK) == 0);
 
     /* With a link, the damage is found again if the daemon dies before it has dealt with it. */

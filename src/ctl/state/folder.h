@@ -19,12 +19,12 @@ enum {
 #define FW_REPORT_FILE "report.html"
 #define FW_SOCKET_FILE "control.sock"
 
-/** Small enough to return, and to use within one expression: `fw_path(...).text`. */
-typedef struct FwPath {
+/** Small enough to return, and to use within one expression: `fw_file_path(...).text`. */
+typedef struct FwFilePath {
     char text[PATH_MAX];
-} FwPath;
+} FwFilePath;
 
-FwPath fw_path(const char *format, ...) FW_PRINTF(1);
+FwFilePath fw_file_path(const char *format, ...) FW_PRINTF(1);
 
 /** Makes and locks the folder, and clears drafts away. Gives the lock's descriptor, or -1. */
 int fw_state_claim(const char *state, FwError *error);

@@ -19,13 +19,13 @@ static bool parse_entry(const char *folder, const char *file, const char *ending
     }
     entry->number = number;
     snprintf(entry->name, sizeof entry->name, "%.*s", name_length, name);
-    entry->path = fw_path("%s/%s", folder, file);
+    entry->path = fw_file_path("%s/%s", folder, file);
     return true;
 }
 
 FwProfileHistory fw_profile_history_read(const char *state)
 {
-    const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
+    const FwFilePath folder = fw_file_path("%s/" FW_HISTORY_FOLDER, state);
     FwProfileHistory history = {.active = {.name = "none"}, .previous = {.name = "none"}};
     FwListing listing = fw_listing_read(folder.text);
     for (size_t i = 0; i < listing.count; i++) {
@@ -62,10 +62,10 @@ static void forget(const char *folder, const char *ending, unsigned long last)
 bool fw_profile_history_push(const char *state, const char *name, const FwBytes *text,
                              FwError *error)
 {
-    const FwPath folder = fw_path("%s/" FW_HISTORY_FOLDER, state);
+    const FwFilePath folder = fw_file_path("%s/" FW_HISTORY_FOLDER, state);
     const unsigned long number = fw_profile_history_read(state).active.number + 1;
     if (!fw_folder_make(folder.text, error) ||
-        !fw_file_write(fw_path("%s/%lu-%s" KEPT, folder.text, number, name).text, text->data,
+        !fw_file_write(fw_file_path("%s/%lu-%s" KEPT, folder.text, number, name).text, text->data,
                        text->size, error)) {
         return false;
     }
@@ -79,7 +79,8 @@ bool fw_profile_history_push(const char *state, const char *name, const FwBytes 
 bool fw_profile_history_rename(const char *state, const FwHistoryEntry *entry, const char *name,
                                FwError *error)
 {
-    const FwPath path = fw_path("%s/" FW_HISTORY_FOLDER "/%lu-%s" KEPT, state, entry->number, name);
+    const FwFilePath path =
+        fw_file_path("%s/" FW_HISTORY_FOLDER "/%lu-%s" KEPT, state, entry->number, name);
     return fw_state_rename(entry->path.text, path.text, error);
 }
 
@@ -87,12 +88,12 @@ bool fw_profile_history_undo(const FwProfileHistory *history, FwError *error)
 {
     const char *path = history->active.path.text;
     const int stem = (int)(strlen(path) - strlen(KEPT));
-    return fw_state_rename(path, fw_path("%.*s" UNDONE, stem, path).text, error);
+    return fw_state_rename(path, fw_file_path("%.*s" UNDONE, stem, path).text, error);
 }
 
 bool fw_profile_history_redo(const FwProfileHistory *history, FwError *error)
 {
     const char *path = history->undone.path.text;
     const int stem = (int)(strlen(path) - strlen(UNDONE));
-    return fw_state_rename(path, fw_path("%.*s" KEPT, stem, path).text, error);
+    return fw_state_rename(path, fw_file_path("%.*s" KEPT, stem, path).text, error);
 }

@@ -13,7 +13,7 @@ enum {
 typedef struct FwHistoryEntry {
     unsigned long number; /**< 0 stands for no profile, which comes before the first. */
     char name[FW_NAME_SIZE];
-    FwPath path;
+    FwFilePath path;
 } FwHistoryEntry;
 
 typedef struct FwProfileHistory {

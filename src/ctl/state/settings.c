@@ -17,7 +17,7 @@ static const char *const file_names[] = {"settings.json", "settings.copy.json"};
 
 struct FwSettingsStore {
     const FwParameters *parameters;
-    FwPath paths[FW_COUNT(file_names)];
+    FwFilePath paths[FW_COUNT(file_names)];
     bool untouchable[FW_COUNT(file_names)]; /**< Damaged, and could not be set aside. */
     json_t *object; /**< Also those of channels that this daemon does not have. */
     bool written;   /**< The files hold `values`. */
@@ -90,7 +90,7 @@ FwSettingsStore *fw_settings_open(const char *state, const FwParameters *paramet
     store->parameters = parameters;
     *repair = false;
     for (size_t i = 0; i < FW_COUNT(file_names); i++) {
-        store->paths[i] = fw_path("%s/%s", state, file_names[i]);
+        store->paths[i] = fw_file_path("%s/%s", state, file_names[i]);
         const char *path = store->paths[i].text;
         const Finding finding = read_file(store, path, values, error);
         if (finding == FOUND_NEWER) {

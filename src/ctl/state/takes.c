@@ -7,15 +7,16 @@
 #include <libgen.h>
 #include <unistd.h>
 
-FwPath fw_take_path(const char *state, int channel, int position)
+FwFilePath fw_take_path(const char *state, int channel, int position)
 {
-    return fw_path("%s/" FW_TAKES_FOLDER "/channel-%d/position-%02d.wav", state, channel, position);
+    return fw_file_path("%s/" FW_TAKES_FOLDER "/channel-%d/position-%02d.wav", state, channel,
+                        position);
 }
 
-FwPath fw_verification_path(const char *state, uint64_t profile_hash, int channel)
+FwFilePath fw_verification_path(const char *state, uint64_t profile_hash, int channel)
 {
-    return fw_path("%s/" FW_VERIFICATION_FOLDER "/channel-%d/%016" PRIx64 ".wav", state, channel,
-                   profile_hash);
+    return fw_file_path("%s/" FW_VERIFICATION_FOLDER "/channel-%d/%016" PRIx64 ".wav", state,
+                        channel, profile_hash);
 }
 
 bool fw_take_exists(const char *state, int channel, int position)
@@ -26,8 +27,8 @@ bool fw_take_exists(const char *state, int channel, int position)
 bool fw_take_save(const char *state, int channel, int position, const FwMeasurement *take,
                   FwError *error)
 {
-    const FwPath path = fw_take_path(state, channel, position);
-    FwPath folder = path;
+    const FwFilePath path = fw_take_path(state, channel, position);
+    FwFilePath folder = path;
     return fw_folder_make(dirname(folder.text), error) &&
            fw_measurement_save(take, path.text, error);
 }
@@ -55,15 +56,15 @@ int fw_takes_count(const char *state, int channels)
     return most;
 }
 
-static FwPath channel_folder(const char *state, const char *set, int channel)
+static FwFilePath channel_folder(const char *state, const char *set, int channel)
 {
-    return fw_path("%s/%s/channel-%d", state, set, channel);
+    return fw_file_path("%s/%s/channel-%d", state, set, channel);
 }
 
 bool fw_takes_set_aside(const char *state, int first_channel, int last_channel, FwError *error)
 {
     for (int channel = first_channel; channel <= last_channel; channel++) {
-        const FwPath earlier = channel_folder(state, FW_EARLIER_TAKES_FOLDER, channel);
+        const FwFilePath earlier = channel_folder(state, FW_EARLIER_TAKES_FOLDER, channel);
         if (fw_take_next(state, channel, 0) > 0 &&
             !(fw_state_delete(earlier.text, error) && fw_folder_make(earlier.text, error) &&
               fw_state_rename(channel_folder(state, FW_TAKES_FOLDER, channel).text, earlier.text,
@@ -78,8 +79,8 @@ bool fw_takes_restore(const char *state, int first_channel, int last_channel, Fw
 {
     bool found = false;
     for (int channel = first_channel; channel <= last_channel; channel++) {
-        const FwPath current = channel_folder(state, FW_TAKES_FOLDER, channel);
-        const FwPath earlier = channel_folder(state, FW_EARLIER_TAKES_FOLDER, channel);
+        const FwFilePath current = channel_folder(state, FW_TAKES_FOLDER, channel);
+        const FwFilePath earlier = channel_folder(state, FW_EARLIER_TAKES_FOLDER, channel);
         if (access(earlier.text, F_OK) != 0) {
             continue;
         }
@@ -106,4 +107,14 @@ FwMessage fw_take_describe(const FwMeasurement *take, int channel, int position,
         figures[i] = FW_NUMBER(isfinite(numbers[i]) ? numbers[i] : 0);
     }
     return (FwMessage){"/measure/position", figures, FW_TAKE_FIGURES};
+}
+
+/** FNV-1a */
+uint64_t fw_profile_text_hash(const char *text, size_t size)
+{
+    uint64_t hash = 0xCBF29CE484222325U;
+    for (size_t i = 0; i < size; i++) {
+        hash = (hash ^ (unsigned char)text[i]) * 0x100000001B3U;
+    }
+    return hash;
 }

@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-FwPath fw_take_path(const char *state, int channel, int position);
+FwFilePath fw_take_path(const char *state, int channel, int position);
 bool fw_take_exists(const char *state, int channel, int position);
 bool fw_take_save(const char *state, int channel, int position, const FwMeasurement *take,
                   FwError *error);
@@ -33,4 +33,5 @@ FwMessage fw_take_describe(const FwMeasurement *take, int channel, int position,
                            FwArgument figures[FW_TAKE_FIGURES]);
 
 /** A verification belongs to the profile that it measured, which is known by its text's hash. */
-FwPath fw_verification_path(const char *state, uint64_t profile_hash, int channel);
+FwFilePath fw_verification_path(const char *state, uint64_t profile_hash, int channel);
+uint64_t fw_profile_text_hash(const char *text, size_t size);

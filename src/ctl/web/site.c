@@ -91,7 +91,7 @@ static FwHttpResult send_download(const FwSite *site, const FwExchange *exchange
         return refuse_unpaired(exchange);
     }
     char path[PATH_MAX];
-    const bool known = site->gateway->locate(site->gateway->daemon, download->file, path);
+    const bool known = site->gateway->locate(site->gateway->context, download->file, path);
     const int fd = known ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     if (fd < 0) {
         return fw_exchange_refuse(exchange, MHD_HTTP_NOT_FOUND, "%s", download->missing);

@@ -82,7 +82,7 @@ static void on_message(wslay_event_context_ptr framing,
         wslay_event_queue_close(framing, WSLAY_CODE_POLICY_VIOLATION, (const uint8_t *)unpaired,
                                 strlen(unpaired));
     } else if (message->opcode == WSLAY_BINARY_FRAME && message->msg_length > 0) {
-        gateway->receive(gateway->daemon, &socket->peer, message->msg, message->msg_length);
+        gateway->receive(gateway->context, &socket->peer, message->msg, message->msg_length);
     }
 }
 

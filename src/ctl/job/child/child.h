@@ -23,9 +23,6 @@ typedef struct FwChild {
     char summary[FW_TEXT_SIZE]; /**< For /job/done. */
 } FwChild;
 
-/** Reads the order, runs the job and reports how it ended. Fails if no daemon started it. */
-bool fw_child_main(FwError *error);
-
 typedef bool FwWork(FwChild *child, FwError *error);
 FwWork fw_work_measure, fw_work_line_up, fw_work_design, fw_work_verify, fw_work_session,
     fw_work_adapt, fw_work_report, fw_work_plot;
@@ -48,5 +45,3 @@ void fw_child_summarise(FwChild *child, const char *format, ...) FW_PRINTF(2);
 /** Has the daemon play and store `profile`, which becomes the child's. Takes it over. */
 bool fw_child_apply(FwChild *child, FwProfile *profile, const char *name, FwError *error);
 bool fw_child_audition(FwChild *child, const FwProfile *profile, FwError *error);
-
-uint64_t fw_profile_text_hash(const char *text, size_t size);

@@ -14,7 +14,7 @@
 static bool load_target(FwJobRequest *order, FwError *error)
 {
     FwDesignOptions *options = &order->values.design;
-    FwPath path;
+    FwFilePath path;
     fw_curve_free(&options->target_curve);
     if (strcmp(options->target, FW_CUSTOM_TARGET) == 0) {
         return fw_target_points_parse(order->values.target_points, &options->target_curve, error);
@@ -25,7 +25,7 @@ static bool load_target(FwJobRequest *order, FwError *error)
 
 static bool load_calibration(FwJobRequest *order, FwError *error)
 {
-    const FwPath path = fw_calibration_locate(order->state.text, order->calibration.text);
+    const FwFilePath path = fw_calibration_locate(order->state.text, order->calibration.text);
     FwCurveFile file;
     if (!path.text[0]) {
         return true;
@@ -99,7 +99,7 @@ FwTakeSet fw_take_set_load(const FwChild *child)
         }
         takes.count += takes.measured[channel - 1].position_count;
 
-        const FwPath verification = fw_verification_path(state, child->profile_hash, channel);
+        const FwFilePath verification = fw_verification_path(state, child->profile_hash, channel);
         if (access(verification.text, F_OK) == 0) {
             add_take(&takes.verified[channel - 1], verification.text);
         }

@@ -1,6 +1,7 @@
 /* The job's end of the link. */
 #include "base/clock.h"
 #include "ctl/job/child/child.h"
+#include "ctl/state/takes.h"
 #include "format/profile/profile_file.h"
 
 #include <poll.h>

@@ -17,7 +17,7 @@ bool fw_work_report(FwChild *child, FwError *error)
     fw_child_progress(child, 0, "writing the report");
     FwProfile *laid = fw_child_lay_out_with_target(child, error);
     FwTakeSet takes = fw_take_set_load(child);
-    const FwPath path = fw_path("%s/" FW_REPORT_FILE, child->order.state.text);
+    const FwFilePath path = fw_file_path("%s/" FW_REPORT_FILE, child->order.state.text);
     const FwReportRequest request = {
         child->order.profile_name, laid, takes.measured, takes.verified,
         child->order.output_count, NULL};

@@ -85,8 +85,9 @@ static void tell_harmonics(int channel, const Pair *pair)
 
 static bool store(const FwChild *child, int channel, const FwMeasurement *take, FwError *error)
 {
-    const FwPath path = fw_verification_path(child->order.state.text, child->profile_hash, channel);
-    FwPath copy = path;
+    const FwFilePath path =
+        fw_verification_path(child->order.state.text, child->profile_hash, channel);
+    FwFilePath copy = path;
     const char *folder = dirname(copy.text);
     return fw_state_delete(folder, error) && fw_folder_make(folder, error) &&
            fw_measurement_save(take, path.text, error);

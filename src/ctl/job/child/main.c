@@ -1,8 +1,10 @@
-#include "ctl/job/child/child.h"
+#include "ctl/job/child/main.h"
 
 #include "base/log.h"
 #include "base/memory.h"
 #include "ctl/config_file.h"
+#include "ctl/job/child/child.h"
+#include "ctl/state/takes.h"
 #include "format/profile/profile_file.h"
 
 #include <signal.h>
@@ -24,16 +26,6 @@ static FwWork *const works[] = {
     [FW_JOB_ADAPT] = fw_work_adapt,     [FW_JOB_REPORT] = fw_work_report,
     [FW_JOB_PLOT] = fw_work_plot,
 };
-
-/** FNV-1a */
-uint64_t fw_profile_text_hash(const char *text, size_t size)
-{
-    uint64_t hash = 0xCBF29CE484222325U;
-    for (size_t i = 0; i < size; i++) {
-        hash = (hash ^ (unsigned char)text[i]) * 0x100000001B3U;
-    }
-    return hash;
-}
 
 static bool read_layout(FwChild *child, const char *bytes, FwError *error)
 {

@@ -1,4 +1,4 @@
-#include "ctl/net/stream.h"
+#include "ctl/net/tcp.h"
 
 #include "base/memory.h"
 #include "osc/framing.h"
@@ -20,10 +20,10 @@ typedef struct Client {
     bool stalled;
 } Client;
 
-struct FwStreamServer {
+struct FwTcpServer {
     const FwGateway *gateway;
     int fd;
-    Client clients[FW_STREAM_MAX_CLIENTS];
+    Client clients[FW_TCP_MAX_CLIENTS];
 };
 
 static void serve_client(void *context, int fd, short events);
@@ -54,7 +54,7 @@ static void flush(Client *client)
 static void send_framed(void *context, const void *packet, size_t size)
 {
     Client *client = context;
-    if (client->backlog_size + fw_frame_greatest_size(size) > FW_STREAM_MAX_BACKLOG) {
+    if (client->backlog_size + fw_frame_greatest_size(size) > FW_TCP_MAX_BACKLOG) {
         client->stalled = true;
         shutdown(client->fd, SHUT_RDWR); /* Wakes the loop, which may remove the peer. */
         return;
@@ -70,7 +70,7 @@ static void send_framed(void *context, const void *packet, size_t size)
 static void handle_packet(void *context, const void *packet, size_t size)
 {
     Client *client = context;
-    client->gateway->receive(client->gateway->daemon, &client->peer, packet, size);
+    client->gateway->receive(client->gateway->context, &client->peer, packet, size);
 }
 
 static bool read_some(Client *client)
@@ -107,10 +107,10 @@ static bool is_allowed(const FwGateway *gateway, const FwSocketAddress *address)
 }
 
 /** A free slot, or else one whose client has never said anything. */
-static Client *find_slot(FwStreamServer *server)
+static Client *find_slot(FwTcpServer *server)
 {
     Client *mute = NULL;
-    for (size_t i = 0; i < FW_STREAM_MAX_CLIENTS; i++) {
+    for (size_t i = 0; i < FW_TCP_MAX_CLIENTS; i++) {
         Client *client = &server->clients[i];
         if (!client->gateway) {
             return client;
@@ -126,7 +126,7 @@ static Client *find_slot(FwStreamServer *server)
 static void accept_client(void *context, int listener, short events)
 {
     (void)events;
-    FwStreamServer *server = context;
+    FwTcpServer *server = context;
     FwSocketAddress address = {.v6 = {0}};
     socklen_t size = sizeof address;
     const int fd = accept4(listener, &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
@@ -146,26 +146,26 @@ static void accept_client(void *context, int listener, short events)
                        .gateway = server->gateway,
                        .fd = fd,
                        .address = address,
-                       .backlog = fw_reallocate(NULL, FW_STREAM_MAX_BACKLOG, 1)};
+                       .backlog = fw_reallocate(NULL, FW_TCP_MAX_BACKLOG, 1)};
     fw_peers_add(server->gateway->peers, &client->peer);
     fw_loop_watch(server->gateway->loop, fd, POLLIN, serve_client, client);
 }
 
-FwStreamServer *fw_stream_server_new(const FwGateway *gateway, int fd)
+FwTcpServer *fw_tcp_server_new(const FwGateway *gateway, int fd)
 {
-    FwStreamServer *server = FW_NEW(FwStreamServer, 1);
+    FwTcpServer *server = FW_NEW(FwTcpServer, 1);
     server->gateway = gateway;
     server->fd = fd;
     fw_loop_watch(gateway->loop, fd, POLLIN, accept_client, server);
     return server;
 }
 
-void fw_stream_server_free(FwStreamServer *server)
+void fw_tcp_server_free(FwTcpServer *server)
 {
     if (!server) {
         return;
     }
-    for (size_t i = 0; i < FW_STREAM_MAX_CLIENTS; i++) {
+    for (size_t i = 0; i < FW_TCP_MAX_CLIENTS; i++) {
         drop(&server->clients[i]);
     }
     fw_loop_forget(server->gateway->loop, server->fd);
@@ -173,9 +173,9 @@ void fw_stream_server_free(FwStreamServer *server)
     free(server);
 }
 
-void fw_stream_server_review(FwStreamServer *server)
+void fw_tcp_server_review(FwTcpServer *server)
 {
-    for (size_t i = 0; i < FW_STREAM_MAX_CLIENTS; i++) {
+    for (size_t i = 0; i < FW_TCP_MAX_CLIENTS; i++) {
         if (!is_allowed(server->gateway, &server->clients[i].address)) {
             drop(&server->clients[i]);
         }
