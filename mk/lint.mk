@@ -2,7 +2,7 @@
 
 FILES ?= $(shell git ls-files --cached --others --exclude-standard 2>/dev/null)
 LINT_C = $(filter %.c %.h %.cc,$(FILES))
-LINT_PYTHON = $(filter %.py,$(FILES))
+LINT_PYTHON = $(filter %.py scripts/check-layers,$(FILES))
 LINT_TYPED_PYTHON = $(filter-out tests/%,$(LINT_PYTHON))
 LINT_SHELL = $(shell grep -slE '^#!/(bin/(ba)?sh|usr/bin/env bash)' $(FILES))
 TIDY_FLAGS = $(FW_CPPFLAGS) -Itests/unit -Ibench -std=c11
@@ -27,7 +27,7 @@ lint-scripts: | need-lint
 
 lint-layers:
 	@test -n '$(firstword $(FILES))' || { echo 'outside a git checkout, name the FILES' >&2; exit 1; }
-	@scripts/check-layers
+	@$(PYTHON) scripts/check-layers
 
 strict:
 	@$(MAKE) BUILD=$(BUILD)/strict all CFLAGS='-O2 -Werror'

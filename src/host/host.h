@@ -1,9 +1,10 @@
 /*
- * JACK and ALSA behind one interface, driven from one poll loop.
+ * JACK and ALSA behind one interface.
  *
  * A host lasts for one connection at one rate: open it, build the DSP for its format, start it, and
  * call fw_host_poll() whenever its descriptor is readable. After FW_HOST_ENDED, close it and open
- * another. Every function belongs to the control thread unless it says "Realtime".
+ * another. Every function belongs to one thread, and may block it while a server or a driver hangs,
+ * unless it says "Realtime".
  */
 #pragma once
 
@@ -113,7 +114,7 @@ FwHostFormat fw_host_format(const FwHost *host);
 
 bool fw_host_start(FwHost *host, FwHostProcess *process, void *context, FwError *error);
 
-/** Is readable when fw_host_poll() has work. */
+/** Realtime. Is readable when fw_host_poll() has work. */
 int fw_host_descriptor(const FwHost *host);
 
 /**
@@ -122,7 +123,7 @@ int fw_host_descriptor(const FwHost *host);
  */
 unsigned fw_host_poll(FwHost *host, FwError *reason);
 
-/** Since fw_host_open(). */
+/** Realtime. Since fw_host_open(). */
 uint64_t fw_host_xruns(const FwHost *host);
 
 /** The delay from the inputs to the outputs that JACK is to report. */

@@ -96,6 +96,7 @@ def test_the_daemon_outlives_its_server_and_its_links_return(absent_jack, start_
 
         absent_jack.stop(ending)
         daemon.wait_for("/status/audio", "waiting")
+        wait_until(lambda: "is not running" in daemon.get("/status/reason"), "the next attempt")
         # An attempt to reconnect holds a few for a moment.
         descriptors.append(min(len(os.listdir(f"/proc/{daemon.process.pid}/fd"))
                                for _ in range(20) if daemon.get("/volume") == 0))
@@ -107,7 +108,7 @@ def test_the_daemon_outlives_its_server_and_its_links_return(absent_jack, start_
 def test_threads_that_are_slow_to_start_do_not_bring_libjack_down(start_daemon):
     daemon = start_daemon(env={"LD_PRELOAD": str(BUILD / "tests" / "slow_threads.so")})
     wait_until(lambda: daemon.log.count("a late thread") >= 3 or daemon.process.poll())
-    assert "is not running" in daemon.get("/status/reason")
+    wait_until(lambda: "is not running" in daemon.get("/status/reason"), "libjack's answer")
     daemon.stop()
 
 

@@ -217,6 +217,7 @@ FwStream *fw_stream_new(const FwStreamParts *parts)
     FwStream *stream = FW_NEW(FwStream, 1);
     stream->parts = *parts;
     stream->connection = fw_connection_new(parts->loop, parts->host_tasks, follow_host, stream);
+    snprintf(parts->status->reason, FW_TEXT_SIZE, "the server or the card has not answered yet");
     open_host(stream);
     return stream;
 }

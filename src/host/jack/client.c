@@ -28,7 +28,7 @@ typedef struct JackHost {
     atomic_bool freewheel;
     atomic_bool mic_is_software;
     atomic_bool broken;
-    atomic_bool muzzled; /**< Play silence, and leave the caller's DSP alone. */
+    atomic_bool muted; /**< Play silence, and leave the caller's DSP alone. */
     atomic_bool processing;
     atomic_int farewell_thread; /**< The thread that said that the server has gone, or 0. */
 
@@ -67,7 +67,7 @@ static int on_process(jack_nframes_t frames, void *context)
         outputs[i] = jack_port_get_buffer(host->ports.outputs.ports[i], frames);
     }
     atomic_store(&host->processing, true);
-    if (atomic_load(&host->muzzled)) {
+    if (atomic_load(&host->muted)) {
         for (int i = 0; i < output_count; i++) {
             memset(outputs[i], 0, frames * sizeof(float));
         }
@@ -104,7 +104,7 @@ static int on_rate(jack_nframes_t rate_hz, void *context)
 {
     JackHost *host = context;
     if (rate_hz != host->rate_hz) {
-        atomic_store(&host->muzzled, true); /* Every crossover would be at the wrong frequency. */
+        atomic_store(&host->muted, true); /* Every crossover would be at the wrong frequency. */
         fw_host_raise(&host->base, FW_HOST_RATE);
     }
     return 0;
@@ -187,7 +187,7 @@ static void close_client(FwHost *base)
     JackHost *host = (JackHost *)base;
     if (host->client) {
         /* Leaving cancels the audio thread, which must not be in the caller's DSP by then. */
-        atomic_store(&host->muzzled, true);
+        atomic_store(&host->muted, true);
         while (atomic_load(&host->processing)) {
             usleep(FW_JACK_NAP_MICROSECONDS);
         }
