@@ -1,9 +1,11 @@
 """The ALSA backend through alsa-lib, on test cards and on its own plugins.
 
 These run against the wall clock, so on a busy machine an xrun can come at any time. They use long
-buffers, and judge the first stretch of sound that no xrun has touched.
+buffers, and judge the first stretch of sound that no xrun has touched. An xrun is passed over only
+if the machine is seen to have stalled; any other, from the daemon's start on, fails the test.
 """
 import time
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -12,10 +14,12 @@ from support import profiles
 from support.alsa_cards import FORMATS, decode, encode
 from support.osc import values_of
 from support.waiting import wait_until
+from support.xruns import XrunAudit
 
 RATE = 48000
 PERIOD, PERIODS = 1024, 8
 ALSA = ("--backend", "alsa", "--period", PERIOD, "--periods", PERIODS)
+CARDS = ("--capture", "in", "--playback", "out")
 SETTLING_S = 0.6
 
 
@@ -28,10 +32,11 @@ def listen(daemon, capture, playback, length_s=0.3):
     """Feed tones, and return the latency in seconds and how far the rest lies below them, in dB."""
     def attempt():
         daemon.wait_for_audio()
-        xruns, start = daemon.get("/status/xruns"), capture.now() + SETTLING_S
+        daemon.xruns.check()
+        start = capture.now() + SETTLING_S
         capture.feed(tones, start - SETTLING_S, start + length_s + SETTLING_S)
         heard = playback.played(start, start + length_s)
-        return heard if daemon.get("/status/xruns") == xruns else None
+        return None if daemon.xruns.check() else heard
 
     seconds, heard = wait_until(attempt, "sound without an xrun")
     delay_s = 0
@@ -51,8 +56,17 @@ def reported_s(daemon):
 
 
 @pytest.fixture
-def start_cards(start_daemon):
-    return lambda *options: start_daemon(*ALSA, "--capture", "in", "--playback", "out", *options)
+def start_cards(alsa, new_daemon):
+    """Starts a daemon on the cards "in" and "out", whose `xruns` are audited to the test's end."""
+    with ExitStack() as audits:
+        def start(*options):
+            daemon = new_daemon(*ALSA, *CARDS, *options)
+            daemon.xruns = XrunAudit(daemon, alsa.cards["out"], PERIOD * PERIODS / RATE)
+            audits.callback(daemon.xruns.stop)
+            daemon.start()
+            audits.callback(daemon.xruns.check)
+            return daemon
+        yield start
 
 
 @pytest.mark.parametrize("sample_format", FORMATS)
@@ -95,10 +109,25 @@ def test_xruns_and_stalls_leave_the_latency_unchanged(alsa, start_cards):
                    stall_capture):
         listen(daemon, capture, playback, length_s=0.05)
         xruns = daemon.get("/status/xruns")
-        mishap()
-        wait_until(lambda: daemon.get("/status/xruns") > xruns, "the xrun to be counted")
+        with daemon.xruns.provoked(most=1):
+            mishap()
+            wait_until(lambda: daemon.get("/status/xruns") > xruns, "the xrun to be counted")
         wait_until(lambda: abs(listen(daemon, capture, playback, 0.1)[0] - reported_s(daemon))
                    < 0.001, "the same latency", deadline_s=20)
+
+
+@pytest.mark.parametrize("fault", ["sleeping", "spinning"])
+def test_an_xrun_of_the_daemons_own_making_is_not_passed_over(alsa, start_cards, fault):
+    alsa.card("in")
+    playback = alsa.card("out")
+    daemon = start_cards("--clocks", "shared").wait_for_audio()
+
+    with pytest.raises(AssertionError, match="the daemon's own"):
+        for _ in range(20):  # The machine may happen to stall just then.
+            xruns = daemon.get("/status/xruns")
+            playback.suffer(fault)
+            wait_until(lambda: daemon.get("/status/xruns") > xruns, "the xrun to be counted")
+            daemon.xruns.check()
 
 
 def test_no_scrap_of_old_sound_follows_a_suspension(alsa, start_cards, tmp_path):
@@ -136,9 +165,11 @@ def test_a_card_that_is_absent_vanishes_or_hangs_is_waited_for(alsa, start_cards
     daemon.wait_for("/status/audio", "waiting")
     assert fades_in_after_return(capture)
 
-    playback.become("stalled")
-    wait_until(lambda: '"out": its clock has stopped' in daemon.log, "the stall to be noticed")
-    playback.become("working")
+    with daemon.xruns.provoked():
+        playback.become("stalled")
+        wait_until(lambda: '"out": its clock has stopped' in daemon.log, "the stall to be noticed")
+        playback.become("working")
+        daemon.wait_for_audio()
     listen(daemon, capture, playback)
 
 
@@ -161,10 +192,11 @@ def test_a_microphone_on_a_third_card_measures_and_may_come_and_go(alsa, start_c
     daemon.set({"/measure/channel": 2, "/measure/max-latency": 0.6, "/measure/seconds": 0.5})
 
     def take_without_an_xrun():
+        daemon.xruns.check()
         client = daemon.client()
         client.send("/measure/start")
         outcome = client.until("/job/done", "/job/failed")[-1]
-        assert outcome[0] == "/job/done" or "xrun" in outcome[2], outcome
+        assert outcome[0] == "/job/done" or "xrun" in outcome[2] and daemon.xruns.check(), outcome
         return outcome[0] == "/job/done"
     wait_until(take_without_an_xrun, "a take")
     (_, _, _, snr_db, _, drift_ppm), = values_of(daemon.ask("/measure/list"), "/measure/position")
@@ -193,7 +225,7 @@ def test_files_over_null_are_filtered_exactly_and_in_real_time(alsa, start_daemo
     alsa.define("out", f'type file slave.pcm nothing file "{sink}" format raw')
     taps = np.append(0.5, 0.1 * profiles.decaying_noise(200))
     began = time.monotonic()
-    daemon = start_daemon(*ALSA, "--capture", "in", "--playback", "out", "--profile",
+    daemon = start_daemon(*ALSA, *CARDS, "--profile",
                           profiles.save(profiles.single(profiles.fir(taps)), tmp_path))
     wait_until(lambda: sink.exists() and sink.stat().st_size > 8 * RATE, "a second of sound")
     delay = round(reported_s(daemon) * RATE)
@@ -204,12 +236,12 @@ def test_files_over_null_are_filtered_exactly_and_in_real_time(alsa, start_daemo
                              profiles.convolve(music[:, 1], taps)) < -110
 
 
-def test_the_jack_plugin_carries_sound(alsa, absent_jack, start_cards):
+def test_the_jack_plugin_carries_sound(alsa, absent_jack, start_daemon):
     probe = absent_jack.start(period=PERIOD).probe
     for name, ports in (("in", "capture_ports { 0 system:capture_1 1 system:capture_2 }"),
                         ("out", "playback_ports { 0 system:playback_1 1 system:playback_2 }")):
         alsa.define(name, f'type jack name "alsa-{name}" {ports}')
-    daemon = start_cards()
+    daemon = start_daemon(*ALSA, *CARDS)
     daemon.set({"/volume": -20})
 
     def carries():

@@ -10,7 +10,7 @@ from support.program import BUILD
 from support.waiting import wait_until
 
 PLUGIN = BUILD / "tests" / "libasound_module_pcm_test_card.so"
-CONDITIONS = ("working", "stalled", "vanished", "overrun", "suspended")
+CONDITIONS = ("working", "stalled", "vanished", "overrun", "suspended", "sleeping", "spinning")
 # The bytes of a sample, and how many of them count.
 FORMATS = {"S16_LE": (2, 2), "S24_3LE": (3, 3), "S24_LE": (4, 3), "S32_LE": (4, 4),
            "FLOAT_LE": (4, 4)}
@@ -53,9 +53,10 @@ class Card:
             controls.write(struct.pack("i", CONDITIONS.index(condition)))
 
     def suffer(self, condition):
-        """Overrun or be suspended once, and wait until the stream has met it."""
+        """Be in a passing condition once, and wait until the stream has met it."""
         self.become(condition)
-        wait_until(lambda: not any(self.controls.read_bytes()[8:]), f"{self.name} to be polled")
+        wait_until(lambda: not any(self.controls.read_bytes()[8:12]),
+                   f"{self.name} to be polled")
 
     def feed(self, sound, start_s, end_s):
         """Put sound(seconds), which gives (frames, channels), on the jack for that time."""
@@ -78,6 +79,7 @@ class Alsa:
     def __init__(self, folder):
         self.folder = folder
         self.epoch = time.monotonic()
+        self.cards = {}
         self.configuration = folder / "asound.conf"
         self.configuration.write_text(f'pcm_type.test_card.lib "{PLUGIN}"\n')
 
@@ -92,6 +94,7 @@ class Alsa:
         fields = dict(jack=(hears or card).jack, controls=card.controls, rate=rate, ppm=ppm,
                       channels=channels, format=sample_format, lag=lag)
         self.define(name, "type test_card " + " ".join(f'{k} "{v}"' for k, v in fields.items()))
+        self.cards[name] = card
         return card
 
 

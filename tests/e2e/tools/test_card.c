@@ -18,14 +18,17 @@ typedef enum Condition {
     WORKING,
     STALLED,
     VANISHED,
-    OVERRUN, /**< This and the next are acted on once, and then cleared. */
+    OVERRUN, /**< This and the rest are acted on once, and then cleared. */
     SUSPENDED,
+    SLEEPING, /**< Its caller sleeps through two buffers, as a fault in the daemon might make it. */
+    SPINNING, /**< The same, but busy. */
 } Condition;
 
 /** A file that the test maps too. */
 typedef struct Controls {
     double epoch_seconds;
     atomic_int condition;
+    atomic_int thread; /**< The last to ask where the running stream is. */
 } Controls;
 
 typedef struct Card {
@@ -100,12 +103,23 @@ static void advance(Card *card, long end)
     }
 }
 
+static void waste_two_buffers(const Card *card, bool busy)
+{
+    const long end = clock_frames(card) + 2 * (long)card->io.buffer_size;
+    while (clock_frames(card) < end) {
+        if (!busy) {
+            usleep(10000);
+        }
+    }
+}
+
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
 {
     Card *card = io->private_data;
     if (!card->running) {
         return card->position;
     }
+    card->controls->thread = gettid();
     switch (atomic_load(&card->controls->condition)) {
     case STALLED:
         card->start_frame = clock_frames(card) - card->position;
@@ -120,6 +134,11 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
         card->controls->condition = WORKING;
         snd_pcm_ioplug_set_state(io, SND_PCM_STATE_SUSPENDED);
         return card->position;
+    case SLEEPING:
+    case SPINNING:
+        waste_two_buffers(card, card->controls->condition == SPINNING);
+        card->controls->condition = WORKING;
+        break;
     default:
         break;
     }
