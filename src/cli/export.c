@@ -55,6 +55,11 @@ static FwProfile *lay_out(const FwProfile *profile, double rate_hz, const FwConf
     }
     FwProfile *laid = fw_layout_apply(config.layout, profile, rate_hz, (size_t)config.host.inputs,
                                       (size_t)config.channels, error);
+    for (int n = 0; n < config.channels; n++) {
+        if (fw_output_limits_exist(&config.limits[n])) {
+            fw_log_warning("output %d's limits are not exported", n + 1);
+        }
+    }
     fw_config_free(&config);
     return laid;
 }

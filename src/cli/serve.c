@@ -59,12 +59,34 @@ static bool check_target(const FwConfig *config, FwError *error)
            FW_FAIL(error, FW_ERR_FORMAT, "target: %s", cause.message);
 }
 
+/** What volts and watts come to. */
+static void show_limits(const FwConfig *config)
+{
+    for (int n = 0; n < config->channels; n++) {
+        const FwOutputLimits *limits = &config->limits[n];
+        if (!fw_output_limits_exist(limits)) {
+            continue;
+        }
+        printf("output %d:", n + 1);
+        if (limits->peak > 0) {
+            printf(" peak limit %.1f dBFS%s", fw_gain_to_db(limits->peak),
+                   limits->rms > 0 ? "," : "");
+        }
+        if (limits->rms > 0) {
+            printf(" RMS limit %.1f dBFS over %g s", fw_gain_to_db(limits->rms),
+                   limits->rms_seconds);
+        }
+        putchar('\n');
+    }
+}
+
 static bool check(const FwConfigSource *source, FwError *error)
 {
     FwConfig config;
     const bool good = fw_config_load(source, &config, error) && check_profile(&config, error) &&
                       check_target(&config, error);
     if (good) {
+        show_limits(&config);
         puts("the configuration is good");
     }
     fw_config_free(&config);

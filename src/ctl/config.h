@@ -37,6 +37,7 @@ typedef struct FwConfig {
     FwSocketAddress address;
     bool volume_capped; /**< `max_volume_db` was given, and so holds for trims too. */
     FwLayout *layout;
+    FwOutputLimits limits[FW_MAX_CHANNELS];
     char *text; /**< The file as it was read, or NULL. */
 } FwConfig;
 

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "engine/output/limit_keys.h"
 #include "format/text/decode.h"
 
 #include <ctype.h>
@@ -27,6 +28,8 @@ typedef struct Reader {
         int line_number;
     } seen[MAX_KEYS];
     size_t seen_count;
+    FwLimitKeys limit_keys[FW_MAX_CHANNELS];
+    bool limit_faults[FW_MAX_CHANNELS];
     int fault_count;
     FwError fault;
 } Reader;
@@ -147,6 +150,36 @@ static bool set_key(Reader *reader, const FwSetting *setting, const char *value,
     return fw_config_set(reader->config, setting, whole, error);
 }
 
+static bool set_output_key(Reader *reader, size_t output, const char *key, const char *value,
+                           FwError *error)
+{
+    FwLimitKey limit_key;
+    if (fw_limit_key_find(key, &limit_key)) {
+        const bool set = fw_limit_keys_set(&reader->limit_keys[output], limit_key, value,
+                                           reader->line_number, error);
+        reader->limit_faults[output] |= !set;
+        return set;
+    }
+    if (strstr(key, "limit")) {
+        return FW_FAIL(error, FW_ERR_FORMAT, "%s: an output's limits are peak-limit and rms-limit",
+                       key);
+    }
+    return fw_layout_set(reader->config->layout, output, key, value, error);
+}
+
+/** A key that was refused is not also said to be missing. */
+static void resolve_limits(Reader *reader)
+{
+    for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
+        FwError error;
+        if (!reader->limit_faults[n] &&
+            !fw_limit_keys_resolve(&reader->limit_keys[n], &reader->config->limits[n],
+                                   &reader->line_number, &error)) {
+            add_fault(reader, &error);
+        }
+    }
+}
+
 static bool apply(Reader *reader, const char *section, const char *key, const char *value,
                   FwError *error)
 {
@@ -156,7 +189,7 @@ static bool apply(Reader *reader, const char *section, const char *key, const ch
         if (!fw_setting_parse(&number, &output, section + strlen("output"), error)) {
             return FW_FAIL_IN(error, "[%s] must be [output N]", section);
         }
-        return fw_layout_set(reader->config->layout, (size_t)output - 1, key, value, error);
+        return set_output_key(reader, (size_t)output - 1, key, value, error);
     }
     const FwSetting *setting = find_key(section, key, error);
     return (setting && note_key(reader, setting, error) &&
@@ -190,6 +223,7 @@ bool fw_config_file_parse(const char *text, const char *path, FwConfig *config, 
     ini_max_line = MAX_LINE_BYTES;
     const int bad_line = ini_parse_stream(next_line, &reader, take_line, &reader);
     free(copy);
+    resolve_limits(&reader);
     if (reader.fault_count > 0) {
         return FW_FAIL(error, reader.fault.status, "%s", reader.fault.message);
     }
@@ -248,6 +282,15 @@ void fw_config_file_write_defaults(FILE *stream)
           "#   [output 3]\n"
           "#   from = 0.5 * 1 + 0.5 * 2\n"
           "#   lowpass = 80 lr4\n"
-          "#   band = peak 45 Hz -3 dB q 4\n",
+          "#   band = peak 45 Hz -3 dB q 4\n"
+          "#\n"
+          "# Its limits, in dBFS. Volts and watts need the last three keys:\n"
+          "#\n"
+          "#   peak-limit = -3 dBFS\n"
+          "#   rms-limit = 100 W\n"
+          "#   rms-time = 5 s\n"
+          "#   full-scale = 2 V\n"
+          "#   amplifier-gain = 26 dB\n"
+          "#   impedance = 4 ohm\n",
           stream);
 }

@@ -52,7 +52,10 @@ static bool settle_channels(FwConfig *config, FwError *error)
 {
     config->host.outputs = config->channels;
     config->host.inputs = config->inputs ? config->inputs : config->channels;
-    const size_t last_output = fw_layout_output_count(config->layout);
+    size_t last_output = fw_layout_output_count(config->layout);
+    for (size_t n = last_output; n < FW_MAX_CHANNELS; n++) {
+        last_output = fw_output_limits_exist(&config->limits[n]) ? n + 1 : last_output;
+    }
     const size_t last_input = fw_layout_input_count(config->layout);
     if (last_output > (size_t)config->host.outputs) {
         return FW_FAIL(error, FW_ERR_OPTION, "there is an [output %zu], so set channels = %zu",

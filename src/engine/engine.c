@@ -30,6 +30,8 @@ const FwSetting fw_engine_settings[] = {
      "the level that no sample passes", .low = -60, .high = 0},
     {"limiter-look-ahead", FW_SETTING_NUMBER, FIELD(limiter_look_ahead_ms), "ms",
      "the delay that lets the limiter act gently", .low = 0, .high = 10},
+    {"limiter-true-peak", FW_SETTING_SWITCH, FIELD(limiter_true_peak),
+     .help = "limit the peaks between samples too, for 32 frames more latency"},
     {"crossfade", FW_SETTING_NUMBER, FIELD(crossfade_ms), "ms",
      "how long a change of profile or of bypass takes", .low = 5, .high = 2000},
     {"fade-in", FW_SETTING_NUMBER, FIELD(fade_in_ms), "ms",

@@ -1,7 +1,7 @@
 /*
  * The engine as the daemon sees it, beyond <flatwave/engine.h>.
  *
- *     inputs -> scrub -> loudness -> chain or bypass | delay -> volume, trims, mute -> limiter
+ *     inputs -> scrub -> loudness -> chain or bypass | delay -> volume, trims, mute -> limits
  *               fw_engine_correct()                  | fw_engine_finish()
  *
  * The setters are lock-free and realtime, are ramped, and start to act in the next call. Those
@@ -43,6 +43,9 @@ bool fw_engine_set_channel_gain(FwEngine *engine, size_t channel, double gain_db
 bool fw_engine_set_channel_delay(FwEngine *engine, size_t channel, double delay_ms);
 bool fw_engine_set_channel_polarity(FwEngine *engine, size_t channel, bool inverted);
 bool fw_engine_set_channel_mute(FwEngine *engine, size_t channel, bool mute);
+
+/** They act on this output alone, and change neither the latency nor sound that is under them. */
+bool fw_engine_set_limits(FwEngine *engine, size_t channel, const FwOutputLimits *limits);
 
 bool fw_engine_set_loudness(FwEngine *engine, const FwLoudnessSettings *settings);
 

@@ -108,6 +108,15 @@ bool fw_engine_set_channel_mute(FwEngine *engine, size_t channel, bool mute)
     return true;
 }
 
+bool fw_engine_set_limits(FwEngine *engine, size_t channel, const FwOutputLimits *limits)
+{
+    if (channel >= engine->output_count || !fw_output_limits_are_valid(limits)) {
+        return false;
+    }
+    fw_output_stage_set_limits(engine->output_stage, channel, limits);
+    return true;
+}
+
 bool fw_engine_set_loudness(FwEngine *engine, const FwLoudnessSettings *settings)
 {
     if (!fw_settings_check(fw_loudness_settings, settings, NULL)) {

@@ -97,6 +97,17 @@ export class Rig {
     return this.#send(this.port, ...words);
   }
 
+  /** Plays beeps into JACK ports, and gives a function that stops them. */
+  async playBeeps(...ports) {
+    const player = this.#spawn("jack_metro", "--name", "beeps", "--bpm", 600, "--duration", 90);
+    const connect = (port) =>
+      promisify(execFile)("jack_connect", ["beeps:600_bpm", port], { env: this.#environment });
+    for (const port of ports) {
+      await waitUntil(() => connect(port).then(Boolean, () => false), `a link to ${port}`);
+    }
+    return () => end(player);
+  }
+
   simulate(setting, value) {
     return this.#send(this.simulatorPort, `/sim/${setting}`, value);
   }

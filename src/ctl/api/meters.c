@@ -12,15 +12,21 @@ void fw_meters_send(const FwPeers *peers, const FwMeters *meters, size_t channel
     FwArgument peak[FW_MAX_CHANNELS];
     FwArgument rms[FW_MAX_CHANNELS];
     FwArgument level_gain[FW_MAX_CHANNELS];
+    FwArgument peak_limit[FW_MAX_CHANNELS];
+    FwArgument rms_limit[FW_MAX_CHANNELS];
     for (size_t channel = 0; channel < channels; channel++) {
         peak[channel] = reading(meters->channels[channel].peak_db);
         rms[channel] = reading(meters->channels[channel].rms_db);
         level_gain[channel] = reading(meters->channels[channel].level_gain_db);
+        peak_limit[channel] = reading(meters->channels[channel].peak_limit_db);
+        rms_limit[channel] = reading(meters->channels[channel].rms_limit_db);
     }
     const FwMessage messages[] = {
         {"/meter/peak", peak, channels},
         {"/meter/rms", rms, channels},
         {"/meter/level-gain", level_gain, channels},
+        {"/meter/peak-limit", peak_limit, channels},
+        {"/meter/rms-limit", rms_limit, channels},
         *FW_MESSAGE("/meter/limiter", reading(meters->limiter_db)),
         *FW_MESSAGE("/meter/mic", reading(mic_db)),
     };

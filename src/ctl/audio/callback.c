@@ -1,5 +1,6 @@
 #include "ctl/audio/callback.h"
 
+#include "base/audio.h"
 #include "base/clock.h"
 
 #include <stdlib.h>
@@ -33,7 +34,8 @@ struct FwCallback {
 
     /* The audio thread's own. */
     FwCaptureBuffer *capture;
-    uint64_t limited_frames;
+    bool stimulus_began;
+    uint64_t limited_frames; /**< The engine's count when it did. */
     Fader music;
     Fader solo;
     float stimulus[PIECE_FRAMES];
@@ -156,6 +158,11 @@ static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t o
         memcpy(callback->stimulus, fw_capture_buffer_track(rolling, FW_TRACK_STIMULUS) + at,
                frames * sizeof(float));
     }
+    /* Until then a limiter may still be letting go of the music, which harms no take. */
+    if (!callback->stimulus_began) {
+        callback->limited_frames = fw_engine_counts(callback->engine).limited_frames;
+        callback->stimulus_began = rolling && fw_peak(callback->stimulus, frames) > 0;
+    }
     move_fader(&callback->music, !callback->duck && !has_stimulus(capture), frames);
     move_fader(&callback->solo, rolling && !callback->stop, frames);
 
@@ -217,7 +224,7 @@ void fw_callback_process(void *context, const FwHostBlock *block)
     meter_mic(callback, block);
     if (!callback->capture && callback->offered) {
         callback->capture = atomic_exchange(&callback->offered, NULL);
-        callback->limited_frames = fw_engine_counts(callback->engine).limited_frames;
+        callback->stimulus_began = false;
     }
 
     if (!callback->capture && !callback->duck && callback->music.gain == 1) {

@@ -3,12 +3,14 @@
 #include "base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 struct FwMixer {
     size_t channels;
     FwEngine *engine;
     FwControls controls;
     FwLoudnessSettings loudness;
+    FwOutputLimits limits[FW_MAX_CHANNELS];
     double cap_db; /**< Infinite unless the configuration sets one. */
     double peak_gain_db;
     bool measuring;
@@ -39,6 +41,7 @@ static void apply(const FwMixer *mixer)
     for (size_t channel = 0; channel < mixer->channels; channel++) {
         const FwTrim *trim = &controls->trims[channel];
         highest_trim_db = fmax(highest_trim_db, trim->gain_db);
+        fw_engine_set_limits(engine, channel, &mixer->limits[channel]);
         fw_engine_set_channel_gain(engine, channel, fmin(trim->gain_db, room_db));
         fw_engine_set_channel_delay(engine, channel, trim->delay_ms);
         fw_engine_set_channel_polarity(engine, channel, trim->inverted);
@@ -61,6 +64,7 @@ void fw_mixer_set(FwMixer *mixer, const FwConfig *config, const FwValues *values
 {
     mixer->controls = values->controls;
     mixer->loudness = values->loudness;
+    memcpy(mixer->limits, config->limits, sizeof mixer->limits);
     mixer->peak_gain_db = values->status.peak_gain_db;
     mixer->cap_db = config->volume_capped ? config->max_volume_db : INFINITY;
     apply(mixer);

@@ -176,7 +176,7 @@ void fw_process_start(FwProcess *process, FwJobKind kind, int number)
     const FwConfig *config = process->parts.config;
     const FwAudioStatus *audio = &process->parts.values->status.audio;
     const char *config_text = config->text ? config->text : "";
-    const Launch launch = {
+    Launch launch = {
         .process = process,
         .profile = process->parts.profile,
         .request = {.kind = kind,
@@ -187,9 +187,10 @@ void fw_process_start(FwProcess *process, FwJobKind kind, int number)
                     .input_count = (size_t)config->host.inputs,
                     .output_count = (size_t)config->host.outputs,
                     .rate_hz = audio->running ? audio->rate_hz : 0,
-                    .limiter_db = config->engine.limiter_threshold_db},
+                    .engine = config->engine},
         .config_text = fw_duplicate(config_text, strlen(config_text) + 1, 1),
     };
+    memcpy(launch.request.limits, config->limits, sizeof config->limits);
     process->busy = true;
     process->killed = false;
     queue_launch(process->parts.tasks, FW_UNASKED, &launch);

@@ -3,6 +3,8 @@
 
 #include "ctl/api/values.h"
 #include "ctl/state/folder.h"
+#include "engine/output/output_limits.h"
+#include "engine/settings.h"
 
 /** The descriptors that the process starts with. */
 enum {
@@ -33,7 +35,8 @@ typedef struct FwJobRequest {
     size_t input_count;
     size_t output_count;
     double rate_hz; /**< 0 while there is no audio. */
-    double limiter_db;
+    FwEngineSettings engine;
+    FwOutputLimits limits[FW_MAX_CHANNELS];
     char profile_name[FW_NAME_SIZE];
     size_t config_bytes;
     size_t profile_bytes;

@@ -1,72 +1,68 @@
-/*
- * The gain that each frame needs is held, released slowly, and averaged over the look-ahead. Every
- * value in that average was held down by the frame that is now leaving the delay, so the average
- * is low enough too, and it gets there in a straight line.
- */
 #include "engine/output/limiter.h"
 
 #include "engine/delay_line.h"
+#include "engine/output/true_peak.h"
 #include "engine/profile/stage_type.h"
 #include "engine/realtime.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/** Half a cycle of 20 Hz, so that the gain does not follow the waveform. */
-static const double hold_seconds = 0.025;
-static const double release_seconds = 0.05;
-
-/** The release heads for a little more than 1, and so arrives. */
-static const double release_target = 1.01;
-
-/** Reductions are summed as integers in this unit, so that the sum returns to exactly 0. */
-static const double reduction_unit = 0x1p-48;
-
-typedef struct Envelope {
-    /* The least gain needed in the span that is filling, and in the whole one before it. */
-    double filling_span;
-    double last_span;
-    size_t span_fill;
-    double gain;
-    uint64_t reduction_sum; /**< 0 while the limiter is at rest. */
-    size_t oldest;
-} Envelope;
-
-static const Envelope at_rest = {.filling_span = 1, .last_span = 1, .gain = 1};
-
-struct FwLimiter {
-    size_t channels;
-    float threshold;
-    size_t look_ahead_frames;
-    size_t span_frames;
-    double release_rate;
-    Envelope envelope;
-    uint64_t *reductions; /**< The last `look_ahead_frames + 1`. */
-    FwDelayLine lines[FW_MAX_CHANNELS];
-    float gains[FW_BLOCK_FRAMES];
+enum {
+    /* A gain that moves makes peaks between samples of its own. So for true peaks it takes at least
+     * so long to fall, and has come to rest so long before the peak. */
+    LEAST_TRUE_PEAK_ATTACK_FRAMES = 32,
+    TRUE_PEAK_SETTLING_FRAMES = 8,
 };
 
-FwLimiter *fw_limiter_new(double rate_hz, size_t channels, double threshold,
-                          size_t look_ahead_frames)
+typedef struct Channel {
+    float ceiling; /**< The shared threshold, unless its own is lower. */
+    FwGainEnvelope envelope;
+    FwTruePeak *true_peak; /**< NULL if only samples count. */
+    FwDelayLine line;
+} Channel;
+
+struct FwLimiter {
+    size_t channel_count;
+    float threshold;
+    size_t latency_frames;
+    FwGainEnvelope envelope;
+    Channel channels[FW_MAX_CHANNELS];
+    float peaks[FW_BLOCK_FRAMES];
+    float shared_peaks[FW_BLOCK_FRAMES];
+    float shared_gains[FW_BLOCK_FRAMES];
+    float own_gains[][FW_BLOCK_FRAMES]; /**< For each channel. */
+};
+
+static float rounded_down(double level)
 {
-    FwLimiter *limiter = FW_REALTIME_NEW(FwLimiter, 1);
+    const float nearest = (float)level;
+    return nearest > level ? nextafterf(nearest, 0) : nearest;
+}
+
+FwLimiter *fw_limiter_new(double rate_hz, size_t channels, double threshold,
+                          size_t look_ahead_frames, bool true_peak)
+{
+    FwLimiter *limiter =
+        fw_realtime_allocate(1, sizeof *limiter + channels * sizeof *limiter->own_gains);
     if (!limiter) {
         return NULL;
     }
-    limiter->channels = channels;
-    limiter->threshold = (float)threshold;
-    if (limiter->threshold > threshold) {
-        limiter->threshold = nextafterf(limiter->threshold, 0);
-    }
-    limiter->look_ahead_frames = look_ahead_frames;
-    limiter->span_frames = fw_seconds_to_frames(hold_seconds, rate_hz) + look_ahead_frames;
-    limiter->release_rate = 1 / (release_seconds * rate_hz);
-    limiter->envelope = at_rest;
-    limiter->reductions = FW_REALTIME_NEW(uint64_t, look_ahead_frames + 1);
+    const size_t attack_frames =
+        fw_max_size(look_ahead_frames, true_peak ? LEAST_TRUE_PEAK_ATTACK_FRAMES : 0);
+    limiter->channel_count = channels;
+    limiter->threshold = rounded_down(threshold);
+    limiter->latency_frames =
+        attack_frames + (true_peak ? FW_TRUE_PEAK_DELAY_FRAMES + TRUE_PEAK_SETTLING_FRAMES : 0);
 
-    bool whole = limiter->reductions != NULL;
+    bool whole = fw_gain_envelope_init(&limiter->envelope, rate_hz, attack_frames);
     for (size_t n = 0; whole && n < channels; n++) {
-        whole = fw_delay_line_init(&limiter->lines[n], look_ahead_frames);
+        Channel *channel = &limiter->channels[n];
+        channel->ceiling = limiter->threshold;
+        channel->true_peak = true_peak ? fw_true_peak_new() : NULL;
+        whole = (channel->true_peak || !true_peak) &&
+                fw_gain_envelope_init(&channel->envelope, rate_hz, attack_frames) &&
+                fw_delay_line_init(&channel->line, limiter->latency_frames);
     }
     if (!whole) {
         fw_limiter_free(limiter);
@@ -80,94 +76,118 @@ void fw_limiter_free(FwLimiter *limiter)
     if (!limiter) {
         return;
     }
-    for (size_t n = 0; n < limiter->channels; n++) {
-        fw_delay_line_free(&limiter->lines[n]);
+    for (size_t n = 0; n < limiter->channel_count; n++) {
+        Channel *channel = &limiter->channels[n];
+        free(channel->true_peak);
+        fw_gain_envelope_free(&channel->envelope);
+        fw_delay_line_free(&channel->line);
     }
-    free(limiter->reductions);
+    fw_gain_envelope_free(&limiter->envelope);
     free(limiter);
+}
+
+size_t fw_limiter_latency_frames(const FwLimiter *limiter)
+{
+    return limiter->latency_frames;
 }
 
 void fw_limiter_reset(FwLimiter *limiter)
 {
-    limiter->envelope = at_rest;
-    memset(limiter->reductions, 0, (limiter->look_ahead_frames + 1) * sizeof(uint64_t));
-    for (size_t n = 0; n < limiter->channels; n++) {
-        fw_delay_line_reset(&limiter->lines[n]);
-    }
-}
-
-/** Takes the peak of the frame that enters the delay, and gives the gain for the one that leaves.
- */
-static float next_gain(FwLimiter *limiter, float peak)
-{
-    Envelope *envelope = &limiter->envelope;
-    if (peak > limiter->threshold) {
-        envelope->filling_span = fmin(envelope->filling_span, (double)limiter->threshold / peak);
-    } else if (envelope->reduction_sum == 0) {
-        *envelope = at_rest;
-        return 1;
-    }
-    const double released =
-        envelope->gain + (release_target - envelope->gain) * limiter->release_rate;
-    envelope->gain = fmin(released, fmin(envelope->filling_span, envelope->last_span));
-    if (++envelope->span_fill == limiter->span_frames) {
-        envelope->last_span = envelope->filling_span;
-        envelope->filling_span = 1;
-        envelope->span_fill = 0;
-    }
-
-    const size_t window = limiter->look_ahead_frames + 1;
-    const uint64_t reduction = (uint64_t)((1 - envelope->gain) / reduction_unit);
-    envelope->reduction_sum += reduction - limiter->reductions[envelope->oldest];
-    limiter->reductions[envelope->oldest] = reduction;
-    envelope->oldest = envelope->oldest + 1 == window ? 0 : envelope->oldest + 1;
-    return (float)(1 - (double)envelope->reduction_sum * reduction_unit / (double)window);
-}
-
-static FwLimiting find_gains(FwLimiter *limiter, float *const *buffers, size_t frames)
-{
-    FwLimiting limiting = {.least_gain = 1};
-    for (size_t i = 0; i < frames; i++) {
-        float peak = 0;
-        for (size_t n = 0; n < limiter->channels; n++) {
-            const float magnitude = fabsf(buffers[n][i]);
-            peak = magnitude > peak ? magnitude : peak;
+    fw_gain_envelope_reset(&limiter->envelope);
+    for (size_t n = 0; n < limiter->channel_count; n++) {
+        Channel *channel = &limiter->channels[n];
+        if (channel->true_peak) {
+            fw_true_peak_reset(channel->true_peak);
         }
-        const float gain = next_gain(limiter, peak);
-        limiter->gains[i] = gain;
-        limiting.least_gain = gain < limiting.least_gain ? gain : limiting.least_gain;
-        limiting.frames += gain < 1;
+        fw_gain_envelope_reset(&channel->envelope);
+        fw_delay_line_reset(&channel->line);
+    }
+}
+
+void fw_limiter_set_ceiling(FwLimiter *limiter, size_t channel, double ceiling)
+{
+    limiter->channels[channel].ceiling =
+        ceiling > 0 ? fminf(rounded_down(ceiling), limiter->threshold) : limiter->threshold;
+}
+
+/** Each frame's peak. False, and none, if the channel is sure to be under its ceiling. */
+static bool find_peaks(Channel *channel, const float *samples, size_t frames, float peak,
+                       float *peaks)
+{
+    if (channel->true_peak) {
+        return fw_true_peak_run(channel->true_peak, samples, frames, peak, channel->ceiling, peaks);
+    }
+    if (peak <= channel->ceiling) {
+        return false;
+    }
+    for (size_t i = 0; i < frames; i++) {
+        peaks[i] = fabsf(samples[i]);
+    }
+    return true;
+}
+
+/** `peaks` is NULL if none is over. The gains are valid only if the result counts some frames. */
+static inline FwLimiting find_gains(FwGainEnvelope *envelope, float ceiling, const float *peaks,
+                                    size_t frames, float *gains)
+{
+    FwLimiting limiting = FW_NO_LIMITING;
+    if (peaks || !fw_gain_envelope_is_at_rest(envelope)) {
+        for (size_t i = 0; i < frames; i++) {
+            const bool over = peaks && peaks[i] > ceiling;
+            gains[i] = fw_gain_envelope_next(envelope, over ? (double)ceiling / peaks[i] : 1);
+            fw_limiting_add(&limiting, gains[i]);
+        }
     }
     return limiting;
 }
 
-/** The clamp only ever catches rounding. */
-static void apply_gains(const FwLimiter *limiter, float *samples, size_t frames)
+static void share_peaks(FwLimiter *limiter, size_t frames, bool first)
 {
-    const float ceiling = limiter->threshold;
     for (size_t i = 0; i < frames; i++) {
-        const float sample = samples[i] * limiter->gains[i];
-        samples[i] = sample > ceiling ? ceiling : sample < -ceiling ? -ceiling : sample;
+        if (first || limiter->peaks[i] > limiter->shared_peaks[i]) {
+            limiter->shared_peaks[i] = limiter->peaks[i];
+        }
     }
 }
 
-FwLimiting fw_limiter_run(FwLimiter *limiter, float *const *buffers, size_t frames, float peak)
+/** Each frame gets the lesser of two gains, which may be the same one. */
+static void apply_gains(const float *gains, const float *other_gains, float *samples, size_t frames)
 {
-    const bool busy = peak > limiter->threshold || limiter->envelope.reduction_sum > 0;
-    FwLimiting limiting = {.least_gain = 1};
-    if (busy) {
-        limiting = find_gains(limiter, buffers, frames);
-    } else {
-        limiter->envelope = at_rest;
+    for (size_t i = 0; i < frames; i++) {
+        samples[i] *= gains[i] < other_gains[i] ? gains[i] : other_gains[i];
     }
-    for (size_t n = 0; n < limiter->channels; n++) {
-        if (limiter->look_ahead_frames > 0) {
-            fw_delay_line_write(&limiter->lines[n], buffers[n], frames);
-            fw_delay_line_read(&limiter->lines[n], limiter->look_ahead_frames, buffers[n], frames);
-        }
-        if (busy) {
-            apply_gains(limiter, buffers[n], frames);
+}
+
+FwLimiting fw_limiter_run(FwLimiter *limiter, float *const *buffers, size_t frames,
+                          const float *peaks, FwLimiting *own)
+{
+    bool any_shared = false;
+    for (size_t n = 0; n < limiter->channel_count; n++) {
+        Channel *channel = &limiter->channels[n];
+        const bool near = find_peaks(channel, buffers[n], frames, peaks[n], limiter->peaks);
+        const bool alone = channel->ceiling < limiter->threshold;
+        own[n] = find_gains(&channel->envelope, channel->ceiling,
+                            near && alone ? limiter->peaks : NULL, frames, limiter->own_gains[n]);
+        if (near && !alone) {
+            share_peaks(limiter, frames, !any_shared);
+            any_shared = true;
         }
     }
-    return limiting;
+    const FwLimiting shared =
+        find_gains(&limiter->envelope, limiter->threshold,
+                   any_shared ? limiter->shared_peaks : NULL, frames, limiter->shared_gains);
+
+    for (size_t n = 0; n < limiter->channel_count; n++) {
+        if (limiter->latency_frames > 0) {
+            FwDelayLine *line = &limiter->channels[n].line;
+            fw_delay_line_write(line, buffers[n], frames);
+            fw_delay_line_read(line, limiter->latency_frames, buffers[n], frames);
+        }
+        if (shared.frames > 0 || own[n].frames > 0) {
+            const float *gains = own[n].frames > 0 ? limiter->own_gains[n] : limiter->shared_gains;
+            apply_gains(gains, shared.frames > 0 ? limiter->shared_gains : gains, buffers[n],
+                        frames);
+        }
+    }
+    return shared;
 }

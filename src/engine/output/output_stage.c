@@ -2,6 +2,7 @@
 
 #include "engine/delay_line.h"
 #include "engine/output/limiter.h"
+#include "engine/output/rms_limiter.h"
 #include "engine/profile/stage_type.h"
 #include "engine/ramp.h"
 #include "engine/realtime.h"
@@ -21,16 +22,24 @@ typedef struct Channel {
     FwLevels block;
     _Atomic float peak;
     _Atomic float mean_square;
+
+    _Atomic double peak_limit;
+    _Atomic double rms_limit;
+    _Atomic double rms_limit_seconds;
+    FwRmsLimiter rms_limiter;
+    _Atomic float least_peak_gain;
+    _Atomic float least_rms_gain;
 } Channel;
 
 struct FwOutputStage {
     size_t channel_count;
     size_t glide_frames;
     size_t fade_in_frames;
-    size_t look_ahead_frames;
     float rms_frames;
     size_t frames_played; /**< Since the last reset; stops counting once the fade-in is over. */
     FwLimiter *limiter;
+    bool true_peak;
+    atomic_bool limits_changed;
     _Atomic float least_limiter_gain;
     _Atomic uint64_t limited_frames;
     Channel channels[FW_MAX_CHANNELS];
@@ -47,17 +56,21 @@ FwOutputStage *fw_output_stage_new(double rate_hz, size_t channels,
     stage->channel_count = channels;
     stage->glide_frames = fw_seconds_to_frames(glide_seconds, rate_hz);
     stage->fade_in_frames = fw_seconds_to_frames(settings->fade_in_ms / 1000, rate_hz);
-    stage->look_ahead_frames =
-        fw_seconds_to_frames(settings->limiter_look_ahead_ms / 1000, rate_hz);
     stage->rms_frames = (float)(rms_seconds * rate_hz);
+    stage->true_peak = settings->limiter_true_peak;
     stage->limiter = fw_limiter_new(
-        rate_hz, channels, fw_db_to_gain(settings->limiter_threshold_db), stage->look_ahead_frames);
+        rate_hz, channels, fw_db_to_gain(settings->limiter_threshold_db),
+        fw_seconds_to_frames(settings->limiter_look_ahead_ms / 1000, rate_hz), stage->true_peak);
     atomic_init(&stage->least_limiter_gain, 1);
 
     const size_t most_delay = fw_seconds_to_frames(FW_MAX_TRIM_DELAY_MS / 1000.0, rate_hz);
     bool whole = stage->limiter != NULL;
     for (size_t n = 0; whole && n < channels; n++) {
-        whole = fw_delay_line_init(&stage->channels[n].line, most_delay);
+        Channel *channel = &stage->channels[n];
+        atomic_init(&channel->least_peak_gain, 1);
+        atomic_init(&channel->least_rms_gain, 1);
+        whole = fw_delay_line_init(&channel->line, most_delay) &&
+                fw_rms_limiter_init(&channel->rms_limiter, rate_hz);
     }
     if (!whole) {
         fw_output_stage_free(stage);
@@ -73,6 +86,7 @@ void fw_output_stage_free(FwOutputStage *stage)
     }
     for (size_t n = 0; n < stage->channel_count; n++) {
         fw_delay_line_free(&stage->channels[n].line);
+        fw_rms_limiter_free(&stage->channels[n].rms_limiter);
     }
     fw_limiter_free(stage->limiter);
     free(stage);
@@ -80,7 +94,7 @@ void fw_output_stage_free(FwOutputStage *stage)
 
 size_t fw_output_stage_latency_frames(const FwOutputStage *stage)
 {
-    return stage->look_ahead_frames;
+    return fw_limiter_latency_frames(stage->limiter);
 }
 
 void fw_output_stage_reset(FwOutputStage *stage)
@@ -152,11 +166,65 @@ static void run_meter(const FwOutputStage *stage, Channel *channel, size_t frame
     atomic_store_explicit(&channel->mean_square, after, memory_order_relaxed);
 }
 
-static void note_limiting(FwOutputStage *stage, FwLimiting limiting)
+/** Keeps the least gain for the meter, and returns how many frames were limited. */
+static size_t note_limiting(_Atomic float *least_gain, FwLimiting limiting)
 {
-    atomic_fetch_add(&stage->limited_frames, limiting.frames);
-    if (limiting.least_gain < atomic_load(&stage->least_limiter_gain)) {
-        atomic_store(&stage->least_limiter_gain, limiting.least_gain);
+    if (limiting.frames > 0 && limiting.least_gain < atomic_load(least_gain)) {
+        atomic_store(least_gain, limiting.least_gain);
+    }
+    return limiting.frames;
+}
+
+void fw_output_stage_set_limits(FwOutputStage *stage, size_t channel, const FwOutputLimits *limits)
+{
+    Channel *target = &stage->channels[channel];
+    target->peak_limit = limits->peak;
+    if (limits->rms > 0) {
+        target->rms_limit_seconds = limits->rms_seconds;
+    }
+    target->rms_limit = limits->rms;
+    stage->limits_changed = true;
+}
+
+static void adopt_limits(FwOutputStage *stage)
+{
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        Channel *channel = &stage->channels[n];
+        fw_limiter_set_ceiling(stage->limiter, n, channel->peak_limit);
+        /* Read before its time, which is stored first, so that no limit is ever without one. */
+        const double rms_limit = channel->rms_limit;
+        fw_rms_limiter_set(&channel->rms_limiter, rms_limit, channel->rms_limit_seconds);
+    }
+}
+
+/** The RMS limits, then the peak limits. Each channel's `block` is left true of the result. */
+static void run_limits(FwOutputStage *stage, float *const *buffers, size_t frames)
+{
+    if (stage->limits_changed && atomic_exchange(&stage->limits_changed, false)) {
+        adopt_limits(stage);
+    }
+    size_t limited = 0;
+    float peaks[FW_MAX_CHANNELS];
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        Channel *channel = &stage->channels[n];
+        peaks[n] = channel->block.peak;
+        if (!fw_rms_limiter_is_off(&channel->rms_limiter)) {
+            const FwLimiting rms = fw_rms_limiter_run(&channel->rms_limiter, buffers[n], frames);
+            limited = fw_max_size(limited, note_limiting(&channel->least_rms_gain, rms));
+        }
+    }
+    FwLimiting own[FW_MAX_CHANNELS];
+    const FwLimiting shared = fw_limiter_run(stage->limiter, buffers, frames, peaks, own);
+    limited = fw_max_size(limited, note_limiting(&stage->least_limiter_gain, shared));
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        limited = fw_max_size(limited, note_limiting(&stage->channels[n].least_peak_gain, own[n]));
+    }
+    if (limited > 0) {
+        atomic_fetch_add(&stage->limited_frames, limited);
+    }
+    /* A peak in a block's last frames is still unseen by the true-peak filter. */
+    for (size_t n = 0; (limited > 0 || stage->true_peak) && n < stage->channel_count; n++) {
+        stage->channels[n].block = fw_samples_scale_and_measure(buffers[n], frames, 1);
     }
 }
 
@@ -164,7 +232,6 @@ size_t fw_output_stage_run(FwOutputStage *stage, const FwOutputPath *paths, floa
                            size_t frames)
 {
     size_t scrubbed = 0;
-    float greatest = 0;
     for (size_t n = 0; n < stage->channel_count; n++) {
         Channel *channel = &stage->channels[n];
         aim(stage, channel, &paths[n]);
@@ -174,30 +241,30 @@ size_t fw_output_stage_run(FwOutputStage *stage, const FwOutputPath *paths, floa
             scrubbed += fw_samples_scrub(buffers[n], buffers[n], frames, FW_ABSURD_SAMPLE);
             channel->block = fw_samples_scale_and_measure(buffers[n], frames, 1);
         }
-        greatest = channel->block.peak > greatest ? channel->block.peak : greatest;
     }
     stage->frames_played = fw_min_size(stage->frames_played + frames, stage->fade_in_frames + 1);
 
-    const FwLimiting limiting = fw_limiter_run(stage->limiter, buffers, frames, greatest);
-    if (limiting.frames > 0) {
-        note_limiting(stage, limiting);
-    }
+    run_limits(stage, buffers, frames);
     for (size_t n = 0; n < stage->channel_count; n++) {
-        if (limiting.frames > 0) {
-            stage->channels[n].block = fw_samples_scale_and_measure(buffers[n], frames, 1);
-        }
         run_meter(stage, &stage->channels[n], frames);
     }
     return scrubbed;
 }
 
+static double read_reduction_db(_Atomic float *least_gain)
+{
+    return fabs(fw_gain_to_db(atomic_exchange(least_gain, 1)));
+}
+
 void fw_output_stage_read_meters(FwOutputStage *stage, FwMeters *meters)
 {
-    meters->limiter_db = fabs(fw_gain_to_db(atomic_exchange(&stage->least_limiter_gain, 1)));
+    meters->limiter_db = read_reduction_db(&stage->least_limiter_gain);
     for (size_t n = 0; n < stage->channel_count; n++) {
         Channel *channel = &stage->channels[n];
         meters->channels[n].peak_db = fw_gain_to_db(atomic_exchange(&channel->peak, 0));
         meters->channels[n].rms_db = fw_power_to_db(atomic_load(&channel->mean_square));
+        meters->channels[n].peak_limit_db = read_reduction_db(&channel->least_peak_gain);
+        meters->channels[n].rms_limit_db = read_reduction_db(&channel->least_rms_gain);
     }
 }
 

@@ -1,7 +1,8 @@
-/* What follows the profile: each channel's delay and gain, then the limiter, and the meters. */
+/* What follows the profile: each channel's delay and gain, then the limiters, and the meters. */
 #pragma once
 
 #include "base/numbers.h"
+#include "engine/output/output_limits.h"
 #include "engine/settings.h"
 
 #include <stdint.h>
@@ -18,6 +19,8 @@ typedef struct FwChannelMeter {
     double peak_db; /**< Since the last reading. */
     double rms_db;  /**< Over about 300 ms; a full-scale sine reads -3 dB. */
     double level_gain_db;
+    double peak_limit_db; /**< What the output's own limits take off, as `limiter_db`. */
+    double rms_limit_db;
 } FwChannelMeter;
 
 typedef struct FwMeters {
@@ -34,7 +37,10 @@ void fw_output_stage_free(FwOutputStage *stage);
 
 size_t fw_output_stage_latency_frames(const FwOutputStage *stage);
 
-/** Audio thread. Drops the sound that it holds, and fades in again. */
+/** Any thread. The limits must be valid. */
+void fw_output_stage_set_limits(FwOutputStage *stage, size_t channel, const FwOutputLimits *limits);
+
+/** Audio thread. Drops the sound that it holds, and fades in again. Voice coils stay warm. */
 void fw_output_stage_reset(FwOutputStage *stage);
 
 /**

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "engine/chain.h"
+#include "engine/output/headroom.h"
 #include "engine/profile/response.h"
 #include "measure/generator.h"
 
@@ -95,7 +96,7 @@ static bool filter(const Take *take, FwRoles roles, float *result, FwError *erro
 
 /**
  * Trims, crossovers and boosts may all raise a stimulus. Its level stays under the cap, and its
- * peaks, which an equaliser can lift far above the level of an MLS, under the limiter.
+ * peaks, which an equaliser can lift far above the level of an MLS, under the output's limits.
  */
 static bool shape_stimulus(const FwChild *child, Take *take, FwError *error)
 {
@@ -106,7 +107,10 @@ static bool shape_stimulus(const FwChild *child, Take *take, FwError *error)
     float *stimulus = fw_capture_buffer_track(take->capture, FW_TRACK_STIMULUS);
     float *filtered =
         fw_capture_buffer_track(take->capture, FW_TRACK_HEARD); /* Free until the capture plays. */
-    if (!filter(take, roles, filtered, error)) {
+    double headroom_db;
+    if (!filter(take, roles, filtered, error) ||
+        !fw_output_headroom_db(&child->order.engine, &child->order.limits[plan->channel - 1],
+                               plan->laid->rate_hz, filtered, frames, &headroom_db, error)) {
         return false;
     }
     const double cap_db = child->order.values.status.max_level_dbfs;
@@ -115,8 +119,7 @@ static bool shape_stimulus(const FwChild *child, Take *take, FwError *error)
     const double level_db =
         direct ? peak_db : fw_stimulus_peak_dbfs(&take->stimulus.spec) + boost_db;
     const double excess_db =
-        fw_gain_to_db(take->path.gain) +
-        fmax(level_db - cap_db, peak_db - child->order.limiter_db + limiter_margin_db);
+        fw_gain_to_db(take->path.gain) + fmax(level_db - cap_db, limiter_margin_db - headroom_db);
     take->restraint = fw_db_to_gain(-fmax(excess_db, 0));
     if (excess_db > 1) {
         fw_log_warning("channel %d: the stimulus plays %.0f dB lower, to stay under the cap and "
@@ -174,7 +177,7 @@ static bool await_capture(FwChild *child, Take *take, FwError *error)
             return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stood still for %g s", stall_s);
         }
     }
-    if (capture->limited && take->plan->route == FW_ROUTE_THROUGH) {
+    if (capture->limited) {
         fw_log_warning("channel %d: the limiter acted during the take", take->plan->channel);
     }
     if (capture->position != capture->frames) {

@@ -7,6 +7,7 @@ import { byId, clamp, countFromOne, element, fixed } from "./dom.js";
 const SPAN_DB = 72;
 const HOT_DBFS = -1;
 const NOTICEABLE_DB = 0.1;
+const LINGER_MS = 1500;
 
 /** @param {number} levelDbfs */
 const partOfScale = (levelDbfs) => String(clamp(1 + levelDbfs / SPAN_DB, 0, 1));
@@ -16,12 +17,16 @@ class Meter {
   constructor(name) {
     this.bar = element("div", { class: "bar" }, element("i"), element("b"));
     this.reading = element("span", { class: "reading" }, "–");
+    this.limits = element("span", { class: "badge warning limits" });
+    this.limits.hidden = true;
+    this.limitedAt = -Infinity;
     this.row = element(
       "div",
       { class: "meter" },
       element("span", {}, name),
       this.bar,
       this.reading,
+      this.limits,
     );
   }
 
@@ -34,6 +39,22 @@ class Meter {
     this.bar.style.setProperty("--rms", partOfScale(rmsDbfs));
     this.bar.classList.toggle("hot", peakDbfs > HOT_DBFS);
     this.reading.textContent = peakDbfs > -SPAN_DB ? fixed(peakDbfs, 0) : "–";
+  }
+
+  /**
+   * Shows what the output's own limits take off. A single peak stays long enough to be read.
+   * @param {number} peakDb
+   * @param {number} rmsDb
+   */
+  showLimits(peakDb, rmsDb) {
+    const acting = Object.entries({ Peak: peakDb, RMS: rmsDb })
+      .filter(([, db]) => db >= NOTICEABLE_DB)
+      .map(([name, db]) => `${name} limit takes off ${fixed(db)} dB`);
+    if (acting.length > 0) {
+      this.limits.textContent = acting.join(" · ");
+      this.limitedAt = performance.now();
+    }
+    this.limits.hidden = performance.now() - this.limitedAt > LINGER_MS;
   }
 }
 
@@ -48,6 +69,10 @@ export function setUpMeters() {
   daemon.on("/meter/rms", (...levels) => {
     const peaks = daemon.values("/meter/peak");
     outputs.forEach((meter, index) => meter.show(Number(peaks[index] ?? -SPAN_DB), levels[index]));
+  });
+  daemon.on("/meter/rms-limit", (...reductions) => {
+    const peaks = daemon.values("/meter/peak-limit");
+    outputs.forEach((meter, index) => meter.showLimits(Number(peaks[index]), reductions[index]));
   });
   daemon.on("/meter/limiter", (reductionDb) => {
     byId("limiting").hidden = Math.abs(reductionDb) < NOTICEABLE_DB;
