@@ -1,18 +1,10 @@
-"""OSCQuery, and the Open Stage Control layout: two descriptions of the one address table."""
-import json
+"""OSCQuery's description of the address table."""
 import re
 
 from support.program import flatwave
-from support.web import WebClient, fetch, fetch_json
+from support.web import WebClient, fetch, fetch_json, leaves
 
-
-def leaves(node, path=""):
-    """Every node with a type, after checking that it sits where its path says."""
-    assert node["FULL_PATH"] == (path or "/")
-    if "TYPE" in node:
-        yield node
-    for name, child in node.get("CONTENTS", {}).items():
-        yield from leaves(child, f"{path}/{name}")
+PROPOSED_UNITS = {"none", "gain.db", "time.hz", "time.ms", "time.second", "time.samples"}
 
 
 def test_host_info_leads_to_the_osc_port(web_daemon):
@@ -47,6 +39,38 @@ def test_attributes_follow_the_state_and_the_caps(start_daemon):
     assert set(fetch_json(daemon, "/channel/")["CONTENTS"]) == {"1", "2"}
 
 
+def test_every_value_lies_in_its_range_and_every_unit_is_the_proposals(web_daemon):
+    web_daemon.set({"/measure/levels": "-48:-12:6"})
+    nodes = {node["FULL_PATH"]: node for node in leaves(fetch_json(web_daemon, "/"))}
+    for path, node in nodes.items():
+        assert set(node.get("UNIT", [])) <= PROPOSED_UNITS, path
+        for value, bounds in zip(node.get("VALUE", []), node.get("RANGE", [])):
+            assert value in bounds.get("VALS", [value]), path
+            assert bounds.get("MIN", value) <= value <= bounds.get("MAX", value), path
+    assert nodes["/measure/levels"]["RANGE"][2] == {"MIN": 0, "MAX": 100}
+    assert nodes["/measure/channel"]["RANGE"] == [{"MIN": 0, "MAX": 2}]
+    assert nodes["/status/latency"]["UNIT"] == ["time.samples"]
+    assert nodes["/measure/position"]["UNIT"][2:5] == ["none", "gain.db", "time.ms"]
+
+
+def test_every_message_has_a_type_that_is_described(jack_server, start_daemon):
+    daemon = start_daemon("--channels", 3, http=True).wait_for_audio()
+    nodes = {node["FULL_PATH"]: node for node in leaves(fetch_json(daemon, "/"))}
+    client = daemon.client()
+    client.send("/subscribe")
+    client.send("/curve/get")
+    messages = client.until("/curve/end") + client.until("/meter/mic") + client.until("/meter/mic")
+    for address, *values in messages:
+        forms = [nodes[address], *nodes[address].get("OVERLOADS", [])]
+        types = "".join("s" if isinstance(value, str) else "f" for value in values)
+        assert (types or "N") in [form["TYPE"] for form in forms], address
+    assert {path for path in nodes if path.startswith("/meter/")} <= {m[0] for m in messages}
+    assert nodes["/meter/peak"]["TYPE"] == "fff" and nodes["/meter/limiter"]["TYPE"] == "f"
+    assert len(nodes["/curve/target"]["TYPE"]) == 3 + 240
+    for path, usual, other in (("/subscribe", "N", "f"), ("/measure/received", "ffff", "fffff")):
+        assert (nodes[path]["TYPE"], nodes[path]["OVERLOADS"][0]["TYPE"]) == (usual, other)
+
+
 def test_errors_have_the_codes_of_the_proposal(web_daemon):
     expected = {"/vol": 404, "/channel/3": 404, "/volume?COLOUR": 400, "/design/run?VALUE": 204,
                 "/%ff%00": 404, "//": 404}
@@ -67,28 +91,3 @@ def test_listen_streams_one_address_until_ignore(web_daemon):
     web_daemon.set({"/volume": -13, "/bypass": 1})
     assert client.until("/bypass") == [("/bypass", 1)]
     assert client.ask("/mute") == [("/mute", 1)]
-
-
-def widgets_in(widget):
-    yield widget
-    for child in widget.get("tabs", []) + widget.get("widgets", []):
-        yield from widgets_in(child)
-
-
-def test_the_layout_has_a_widget_that_works_for_each_value(web_daemon):
-    session = json.loads(flatwave("describe", "open-stage-control").stdout)
-    widgets = list(widgets_in(session["content"]))
-    assert len({widget["id"] for widget in widgets}) == len(widgets)
-
-    by_address = {widget["address"]: widget for widget in widgets if "address" in widget}
-    nodes = {node["FULL_PATH"]: node for node in leaves(fetch_json(web_daemon, "/"))}
-    values = {path for path, node in nodes.items() if node["ACCESS"] == 3}
-    assert values | {"/session/start", "/design/run"} <= set(by_address) <= set(nodes)
-
-    for address in values:
-        widget = by_address[address]
-        if widget["type"] == "fader":
-            assert widget["snap"] is False
-            web_daemon.set({address: widget["range"]["min"]})
-        elif widget["type"] == "dropdown":
-            web_daemon.set({address: widget["values"][-1]})

@@ -13,6 +13,7 @@ enum {
     ROW_HEIGHT = 56,
     LABEL_WIDTH = 240,
     NAME_SIZE = 64,
+    DECIMALS = 4, /**< The program's own 2 would send a setting of 0.001 as 0. */
 };
 
 /** The program converts a session from the version that it names to its own. */
@@ -75,7 +76,8 @@ static json_t *value_widget(const FwSetting *setting)
 {
     switch (setting->type) {
     case FW_SETTING_SWITCH:
-        return json_pack("{s:s, s:s, s:s}", "type", "button", "mode", "toggle", "label", "on");
+        return json_pack("{s:s, s:s, s:s, s:{s:i, s:i}}", "type", "switch", "layout", "horizontal",
+                         "mode", "click", "values", "off", 0, "on", 1);
     case FW_SETTING_CHOICE:
         return choice_widget(setting);
     case FW_SETTING_NUMBER:
@@ -88,30 +90,69 @@ static json_t *value_widget(const FwSetting *setting)
     }
 }
 
-/** NULL if no widget can give the command its arguments. */
-static json_t *command_widget(const FwParameter *parameter)
+/** Unless told otherwise, a widget sends to "/ID": a tab when it is scrolled, for one. */
+static json_t *unsending(json_t *widget)
 {
-    if (!*parameter->arguments || *parameter->arguments == '[') {
-        return json_pack("{s:s, s:s, s:s}", "type", "button", "mode", "momentary", "label",
-                         strrchr(parameter->address, '/') + 1);
-    }
-    return strlen(parameter->types) == 1 ? json_pack("{s:s}", "type", "input") : NULL;
+    json_object_set_new(widget, "bypass", json_true());
+    return widget;
 }
 
-static json_t *widget_for(const FwParameter *parameter)
+static json_t *button(const FwParameter *parameter, const char *id)
 {
-    switch (parameter->kind) {
-    case FW_PARAMETER_VALUE:
-        return value_widget(parameter->setting);
-    case FW_PARAMETER_COMMAND:
-        return command_widget(parameter);
-    default:
-        return json_pack("{s:s, s:s, s:b}", "type", "text", "align", "left", "wrap", true);
-    }
+    return json_pack("{s:s, s:s, s:s, s:s, s:b}", "type", "button", "id", id, "mode", "momentary",
+                     "label", strrchr(parameter->address, '/') + 1, "expand", true);
 }
 
-/** A caption and, beside it, the widget, which this takes over. */
-static json_t *row_for(const FwParameter *parameter, json_t *widget)
+/**
+ * A box sends whenever it loses the focus. So a command's boxes send nothing, and its button sends
+ * what they hold, once all are filled. They turn digits into a number, which a name must not be.
+ */
+static void add_boxes_and_button(json_t *widgets, const FwParameter *parameter, const char *id)
+{
+    char condition[FW_TEXT_SIZE] = "";
+    char arguments[FW_TEXT_SIZE] = "";
+    for (size_t i = 0; parameter->types[i]; i++) {
+        char box[2 * NAME_SIZE];
+        snprintf(box, sizeof box, "%s_%zu", id, i + 1);
+        json_array_append_new(widgets, unsending(json_pack("{s:s, s:s, s:b}", "type", "input", "id",
+                                                           box, "expand", true)));
+        size_t used = strlen(condition);
+        snprintf(condition + used, sizeof condition - used, "%sget('%s') !== ''", i ? " && " : "",
+                 box);
+        used = strlen(arguments);
+        snprintf(arguments + used, sizeof arguments - used,
+                 parameter->types[i] == 's' ? ", String(get('%s'))" : ", get('%s')", box);
+    }
+    json_t *sender = unsending(button(parameter, id));
+    json_object_set_new(
+        sender, "onValue",
+        json_sprintf("if (%s) send('%s'%s)", condition, parameter->address, arguments));
+    json_object_set_new(sender, "address", json_string(parameter->address));
+    json_array_append_new(widgets, sender);
+}
+
+static void add_widgets(json_t *widgets, const FwParameter *parameter, const char *id)
+{
+    json_t *widget;
+    if (parameter->kind == FW_PARAMETER_VALUE) {
+        widget = value_widget(parameter->setting);
+        json_object_set_new(widget, "decimals", json_integer(DECIMALS));
+    } else if (parameter->kind != FW_PARAMETER_COMMAND) {
+        widget =
+            unsending(json_pack("{s:s, s:s, s:b}", "type", "text", "align", "left", "wrap", true));
+    } else if (!parameter->types[0]) {
+        widget = button(parameter, id);
+    } else {
+        add_boxes_and_button(widgets, parameter, id);
+        return;
+    }
+    json_object_update_new(widget, json_pack("{s:s, s:s, s:b}", "id", id, "address",
+                                             parameter->address, "expand", true));
+    json_array_append_new(widgets, widget);
+}
+
+/** A caption and, beside it, the address's widgets. */
+static json_t *row_for(const FwParameter *parameter)
 {
     char words[NAME_SIZE];
     char id[NAME_SIZE];
@@ -124,16 +165,15 @@ static json_t *row_for(const FwParameter *parameter, json_t *widget)
     const char *unit = parameter->setting ? parameter->setting->unit : parameter->arguments;
     const bool has_unit = unit && *unit;
 
-    json_object_update_new(widget, json_pack("{s:s, s:s, s:b, s:s*}", "id", id, "address",
-                                             parameter->address, "expand", true, "comments",
-                                             parameter->help));
     json_t *caption =
         json_pack("{s:s, s:s+, s:s+++, s:s, s:i}", "type", "text", "id", id, "_caption", "default",
                   words, has_unit ? " (" : "", has_unit ? unit : "", has_unit ? ")" : "", "align",
                   "left", "width", LABEL_WIDTH);
-    return json_pack("{s:s, s:s+, s:s, s:i, s:b, s:[o, o]}", "type", "panel", "id", id, "_row",
-                     "layout", "horizontal", "height", ROW_HEIGHT, "scroll", false, "widgets",
-                     caption, widget);
+    json_t *widgets = json_pack("[o]", unsending(caption));
+    add_widgets(widgets, parameter, id);
+    return unsending(json_pack("{s:s, s:s+, s:s*, s:s, s:i, s:b, s:o}", "type", "panel", "id", id,
+                               "_row", "comments", parameter->help, "layout", "horizontal",
+                               "height", ROW_HEIGHT, "scroll", false, "widgets", widgets));
 }
 
 static json_t *widgets_of_tab(json_t *tabs, const char *name)
@@ -146,7 +186,8 @@ static json_t *widgets_of_tab(json_t *tabs, const char *name)
     }
     json_t *tab = json_pack("{s:s, s:s, s:s, s:s, s:b, s:[]}", "type", "tab", "id", name, "label",
                             name, "layout", "vertical", "contain", false, "widgets");
-    return json_array_append_new(tabs, tab) == 0 ? json_object_get(tab, "widgets") : NULL;
+    return json_array_append_new(tabs, unsending(tab)) == 0 ? json_object_get(tab, "widgets")
+                                                            : NULL;
 }
 
 bool fw_tablet_layout_write(FILE *stream, const FwParameters *parameters, FwError *error)
@@ -155,15 +196,15 @@ bool fw_tablet_layout_write(FILE *stream, const FwParameters *parameters, FwErro
     for (size_t i = 0; i < parameters->count; i++) {
         const FwParameter *parameter = &parameters->items[i];
         const char *tab = tab_of(parameter->address);
-        json_t *widget = tab ? widget_for(parameter) : NULL;
-        if (widget) {
-            json_array_append_new(widgets_of_tab(tabs, tab), row_for(parameter, widget));
+        if (tab && !strchr(parameter->types, 'b')) { /* No widget sends a file. */
+            json_array_append_new(widgets_of_tab(tabs, tab), row_for(parameter));
         }
     }
     json_t *session =
         json_pack("{s:s, s:s, s:s, s:{s:s, s:s, s:s, s:o}}", "createdWith", "Open Stage Control",
                   "version", format_version, "type", "session", "content", "type", "root", "id",
                   "root", "onCreate", keep_subscribed, "tabs", tabs);
+    unsending(json_object_get(session, "content"));
     const bool written =
         json_dumpf(session, stream, JSON_INDENT(1) | JSON_REAL_PRECISION(7)) == 0 &&
         fputc('\n', stream) != EOF;

@@ -2,6 +2,8 @@
 
 #include "base/numbers.h"
 #include "base/utf8.h"
+#include "ctl/api/signature.h"
+#include "ctl/api/values.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -14,19 +16,28 @@ enum {
 };
 
 static const char *const required_attributes[] = {"HOST_INFO", "FULL_PATH", "CONTENTS", "TYPE"};
-static const char *const optional_attributes[] = {"ACCESS",      "VALUE", "RANGE",
-                                                  "DESCRIPTION", "UNIT",  "TAGS"};
+static const char *const optional_attributes[] = {"ACCESS", "VALUE", "RANGE",    "DESCRIPTION",
+                                                  "UNIT",   "TAGS",  "OVERLOADS"};
 
-/** Ours, and the proposal's name for it. It has none for frames, so that one is made alike. */
+/** Ours, and the proposal's name for it. */
 static const char *const unit_names[][2] = {
     {"dB", "gain.db"}, {"dBFS", "gain.db"},  {"Hz", "time.hz"},
-    {"ms", "time.ms"}, {"s", "time.second"}, {"frames", "time.sample"},
+    {"ms", "time.ms"}, {"s", "time.second"}, {"frames", "time.samples"},
+};
+
+/** The same for the last word of an argument's name, as in ARRIVAL_MS. */
+static const char *const argument_units[][2] = {
+    {"DB", "dB"},
+    {"DBFS", "dBFS"},
+    {"HZ", "Hz"},
+    {"MS", "ms"},
 };
 
 /** A value, and the reading that tells how far the configuration lets it go. */
 static const char *const caps[][2] = {
     {"/volume", "/status/max-volume"},
     {"/measure/level", "/status/max-level"},
+    {"/measure/channel", "/status/channels"},
 };
 
 static bool is_among(const char *name, const char *const *names, size_t count)
@@ -118,21 +129,54 @@ static json_t *range_of(const FwSetting *setting, double high)
     }
     /* "auto" travels as 0. An infinite end has no JSON number, and is left out. */
     const double low = setting->automatic ? fmin(setting->low, 0) : setting->low;
+    high = setting->automatic ? fmax(high, 0) : high;
     return json_pack("{s:o*, s:o*}", "MIN", json_real(low), "MAX", json_real(high));
 }
 
-/** Gives the attribute the same item for each argument, unless `item` is NULL. Releases it. */
-static void set_for_each_argument(json_t *node, const char *attribute, const char *types,
-                                  json_t *item)
+/** A ladder's last number is the step between its levels. */
+static json_t *ranges_of(const FwParameter *parameter, double high)
 {
-    if (item) {
-        json_t *items = json_array();
-        for (; *types; types++) {
-            json_array_append(items, item);
+    const FwSetting *setting = parameter->setting;
+    json_t *ranges = json_array();
+    for (size_t i = 0; parameter->types[i]; i++) {
+        json_t *range =
+            setting->type == FW_SETTING_LADDER && i == 2
+                ? json_pack("{s:f, s:f}", "MIN", 0.0, "MAX", setting->high - setting->low)
+                : range_of(setting, high);
+        if (!range) {
+            json_decref(ranges);
+            return NULL;
         }
-        json_object_set_new(node, attribute, items);
-        json_decref(item);
+        json_array_append_new(ranges, range);
     }
+    return ranges;
+}
+
+static const char *unit_of(const FwParameter *parameter, const FwSignature *signature, size_t index)
+{
+    const char *name = fw_signature_name(signature, index);
+    const char *last_word = strrchr(name, '_') ? strrchr(name, '_') + 1 : name;
+    const char *unit = parameter->setting
+                           ? parameter->setting->unit
+                           : look_up(argument_units, FW_COUNT(argument_units), last_word);
+    return look_up(unit_names, FW_COUNT(unit_names), unit);
+}
+
+/** TYPE for a message of `count` arguments, and UNIT if any of them has one. */
+static json_t *form_of(const FwParameter *parameter, const FwSignature *signature, size_t count)
+{
+    char types[FW_TEXT_SIZE] = "N";
+    json_t *units = json_array();
+    bool has_unit = false;
+    for (size_t i = 0; i < count && i + 1 < sizeof types; i++) {
+        const char *unit = unit_of(parameter, signature, i);
+        has_unit |= unit != NULL;
+        json_array_append_new(units, json_string(unit ? unit : "none"));
+        types[i] = fw_signature_type(signature, i);
+    }
+    json_t *form = json_pack("{s:s, s:O*}", "TYPE", types, "UNIT", has_unit ? units : NULL);
+    json_decref(units);
+    return form;
 }
 
 static void describe(json_t *node, const FwParameter *parameter, const FwParameters *parameters,
@@ -142,18 +186,20 @@ static void describe(json_t *node, const FwParameter *parameter, const FwParamet
                                          [FW_PARAMETER_READING] = ACCESS_READ,
                                          [FW_PARAMETER_COMMAND] = ACCESS_WRITE,
                                          [FW_PARAMETER_EVENT] = ACCESS_READ};
-    const char *types = *parameter->types ? parameter->types : "N";
-    json_object_update_new(node, json_pack("{s:s, s:i, s:s*}", "TYPE", types, "ACCESS",
-                                           access_by_kind[parameter->kind], "DESCRIPTION",
-                                           parameter->help));
-    const FwSetting *setting = parameter->setting;
-    if (setting) {
-        const char *unit = look_up(unit_names, FW_COUNT(unit_names), setting->unit);
-        json_object_set_new(node, "VALUE", values_of(parameter, values));
-        set_for_each_argument(node, "RANGE", types,
-                              range_of(setting, highest_allowed(parameter, parameters, values)));
-        set_for_each_argument(node, "UNIT", types, unit ? json_string(unit) : NULL);
-        if (setting->automatic) {
+    const FwSignature signature = fw_signature_of(parameter, (size_t)values->status.channels);
+    json_object_update_new(node, form_of(parameter, &signature, signature.usual_count));
+    json_object_update_new(node, json_pack("{s:i, s:s*}", "ACCESS", access_by_kind[parameter->kind],
+                                           "DESCRIPTION", parameter->help));
+    if (signature.other_count != signature.usual_count) {
+        json_t *other = form_of(parameter, &signature, signature.other_count);
+        json_object_set_new(other, "FULL_PATH", json_string(parameter->address));
+        json_object_set_new(node, "OVERLOADS", json_pack("[o]", other));
+    }
+    if (parameter->setting) {
+        json_t *ranges = ranges_of(parameter, highest_allowed(parameter, parameters, values));
+        json_object_update_new(
+            node, json_pack("{s:o, s:o*}", "VALUE", values_of(parameter, values), "RANGE", ranges));
+        if (parameter->setting->automatic) {
             json_object_set_new(node, "TAGS", json_pack("[s]", "auto"));
         }
     }

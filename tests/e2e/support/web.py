@@ -99,3 +99,12 @@ def private_network():
 def web_daemon(start_daemon):
     """A daemon with its HTTP port on, and no audio."""
     return start_daemon(http=True)
+
+
+def leaves(node, path=""):
+    """Every OSCQuery node with a type, after checking that it sits where its path says."""
+    assert node["FULL_PATH"] == (path or "/")
+    if "TYPE" in node:
+        yield node
+    for name, child in node.get("CONTENTS", {}).items():
+        yield from leaves(child, f"{path}/{name}")

@@ -1,12 +1,11 @@
 /* /report/run, and the curves of /curve/get. */
 #include "report/report.h"
+#include "ctl/api/signature.h"
 #include "ctl/job/child/inputs.h"
 #include "design/analysis/assessment.h"
 #include "design/notes.h"
 
 enum {
-    /** 20 Hz to 20 kHz, in a packet of 1,240 bytes: one datagram on any network. */
-    CURVE_POINTS = 240,
     POINTS_PER_OCTAVE = 24,
     LOWEST_HZ = 20,
     CURVE_HEADER = 3,
@@ -30,10 +29,10 @@ bool fw_work_report(FwChild *child, FwError *error)
 
 static void send_curve(const char *address, size_t output, const FwCurve *curve)
 {
-    FwArgument arguments[CURVE_HEADER + CURVE_POINTS] = {
+    FwArgument arguments[CURVE_HEADER + FW_CURVE_POINTS] = {
         FW_NUMBER(output + 1), FW_NUMBER(LOWEST_HZ), FW_NUMBER(POINTS_PER_OCTAVE)};
     FwMessage message = {address, arguments, CURVE_HEADER};
-    for (size_t i = 0; i < CURVE_POINTS && curve->count > 0; i++) {
+    for (size_t i = 0; i < FW_CURVE_POINTS && curve->count > 0; i++) {
         const double hz = LOWEST_HZ * exp2((double)i / POINTS_PER_OCTAVE);
         if (hz <= curve->hz[curve->count - 1]) {
             arguments[message.count++] = FW_NUMBER(fw_curve_at(curve, hz));
