@@ -14,9 +14,9 @@ $(BUILD)/tests/unit/engine/convolver/test_convolver_memory: FILE_LDFLAGS = \
 
 AARCH64 := $(BUILD)/aarch64
 AARCH64_TESTS := $(addprefix test-aarch64/,convolver/test_kernels convolver/test_convolver \
-	stages/test_parallel_bank)
+	convolver/test_fir_matrix stages/test_parallel_bank)
 AARCH64_SOURCES := $(call sources_in,src/engine/convolver) \
-	$(addprefix src/engine/,stages/parallel_bank.c realtime.c) \
+	$(addprefix src/engine/,stages/parallel_bank.c realtime.c samples.c) \
 	$(addprefix src/base/,error.c log.c memory.c utf8.c) \
 	$(addprefix tests/unit/support/,check.c convolution.c)
 

@@ -2,13 +2,13 @@
 #include "require.h"
 
 #include "base/memory.h"
-#include "engine/convolver/convolver.h"
+#include "engine/convolver/fir_matrix.h"
 #include "engine/realtime.h"
 
 typedef struct Convolvers {
     Workload workload;
     FwThreadPool *workers;
-    FwConvolver *channels[FW_MAX_CHANNELS];
+    FwFirMatrix *matrix;
 } Convolvers;
 
 static void *start(const Workload *workload, size_t largest_partition, int priority)
@@ -19,25 +19,25 @@ static void *start(const Workload *workload, size_t largest_partition, int prior
     self->workload = *workload;
     self->workers = fw_thread_pool_new(0, &error);
     require(self->workers && fw_thread_pool_set_priority(self->workers, priority, &error), &error);
-    for (size_t i = 0; i < workload->channels; i++) {
-        const FwConvolverOptions options = {.period_frames = workload->period_frames,
-                                            .workers = self->workers,
-                                            .turn = i,
-                                            .turn_count = workload->channels};
-        const FwFir filter = {workload_filter(workload, i), workload->taps};
-        self->channels[i] = fw_convolver_new(&filter, 1, &options, &error);
-        require(self->channels[i], &error);
-        fw_convolver_go_live(self->channels[i]);
+    FW_SCRATCH(scratch);
+    const size_t count = workload_path_count(workload);
+    FwFirPath *paths = FW_TAKE(&scratch, FwFirPath, count);
+    for (size_t i = 0; i < count; i++) {
+        const WorkloadPath path = workload_path(workload, i);
+        paths[i] = (FwFirPath){path.input, path.output, {path.taps, path.tap_count}};
     }
+    const FwConvolverOptions options = {.period_frames = workload->period_frames,
+                                        .workers = self->workers};
+    self->matrix = fw_fir_matrix_new(paths, count, &options, &error);
+    require(self->matrix, &error);
+    fw_fir_matrix_go_live(self->matrix);
     return self;
 }
 
 static void stop(void *context)
 {
     Convolvers *self = context;
-    for (size_t i = 0; i < self->workload.channels; i++) {
-        fw_convolver_free(self->channels[i]);
-    }
+    fw_fir_matrix_free(self->matrix);
     fw_thread_pool_free(self->workers);
     free(self);
 }
@@ -47,9 +47,7 @@ static void run(void *context, const float *const *inputs, float *const *outputs
     const Convolvers *self = context;
     FW_FLUSH_DENORMALS();
     fw_thread_pool_set_waiting(self->workers, !paced);
-    for (size_t i = 0; i < self->workload.channels; i++) {
-        fw_convolver_run(self->channels[i], inputs[i], &outputs[i], self->workload.period_frames);
-    }
+    fw_fir_matrix_run(self->matrix, inputs, outputs, self->workload.period_frames);
 }
 
 static size_t late_count(const void *context)

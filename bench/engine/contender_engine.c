@@ -14,11 +14,11 @@ typedef struct Engines {
 static FwEngine *new_engine(const Workload *workload, size_t outputs, int priority)
 {
     FwError error;
-    const size_t inputs = workload->one_input ? 1 : outputs;
+    const size_t inputs = workload->routing == ONE_INPUT ? 1 : outputs;
     FwProfile *profile = fw_profile_new(workload->rate_hz, inputs, outputs, &error);
     require(profile, &error);
     for (size_t i = 0; i < outputs; i++) {
-        profile->outputs[i].mix[workload->one_input ? 0 : i] = 1;
+        profile->outputs[i].mix[workload->routing == ONE_INPUT ? 0 : i] = 1;
         const FwStage filter = fw_stage_fir(workload_filter(workload, i), workload->taps);
         require(fw_profile_add(profile, i, filter, &error), &error);
     }

@@ -26,11 +26,6 @@ void require(int status)
     }
 }
 
-uint32_t input_count(const Workload &workload)
-{
-    return workload.one_input ? 1 : workload.channels;
-}
-
 void *start(const Workload *workload, size_t largest_partition, int priority)
 {
     auto *zita = new Zita;
@@ -38,14 +33,19 @@ void *start(const Workload *workload, size_t largest_partition, int priority)
     Convproc &convolver = zita->convolver;
     convolver.set_options(Convproc::OPT_VECTOR_MODE | Convproc::OPT_FFTW_MEASURE |
                           Convproc::OPT_LATE_CONTIN);
-    /* A density of 0 stands for one filter on each output. */
-    require(convolver.configure(input_count(*workload), workload->channels, workload->taps,
-                                workload->period_frames, workload->period_frames, largest_partition,
-                                0));
-    for (uint32_t channel = 0; channel < workload->channels; channel++) {
-        auto *taps = const_cast<float *>(workload_filter(workload, channel));
-        require(convolver.impdata_create(workload->one_input ? 0 : channel, channel, 1, taps, 0,
-                                         workload->taps));
+    const size_t inputs = workload_input_count(workload);
+    const size_t paths = workload_path_count(workload);
+    size_t longest = 0;
+    for (size_t i = 0; i < paths; i++) {
+        longest = std::max(longest, workload_path(workload, i).tap_count);
+    }
+    const float density = float(paths) / float(inputs * workload->channels);
+    require(convolver.configure(inputs, workload->channels, longest, workload->period_frames,
+                                workload->period_frames, largest_partition, density));
+    for (size_t i = 0; i < paths; i++) {
+        const WorkloadPath path = workload_path(workload, i);
+        require(convolver.impdata_create(path.input, path.output, 1, const_cast<float *>(path.taps),
+                                         0, path.tap_count));
     }
     require(convolver.start_process(priority, priority ? SCHED_FIFO : SCHED_OTHER));
     /* It gives no word of when its threads are ready, and miscounts if run before then. */
@@ -64,7 +64,7 @@ void run(void *self, const float *const *inputs, float *const *outputs, bool pac
 {
     auto *zita = static_cast<Zita *>(self);
     const size_t frames = zita->workload.period_frames;
-    for (uint32_t channel = 0; channel < input_count(zita->workload); channel++) {
+    for (uint32_t channel = 0; channel < workload_input_count(&zita->workload); channel++) {
         std::copy_n(inputs[channel], frames, zita->convolver.inpdata(channel));
     }
     if (zita->convolver.process(!paced) & Convproc::FL_LATE && paced) {

@@ -8,15 +8,8 @@
 #include <unistd.h>
 
 enum {
-    BYTES_PER_TAP = 24,
-    SPARE_BYTES = 32000000,
     CAPACITY_CALLBACKS = 2000,
 };
-
-static size_t allowed_bytes(const Workload *workload)
-{
-    return BYTES_PER_TAP * workload->channels * workload->taps + SPARE_BYTES;
-}
 
 static void print_scale_row(const char *change, Workload workload)
 {
@@ -28,8 +21,8 @@ static void print_scale_row(const char *change, Workload workload)
     trial_stop(&trial);
     printf("| %s | %s | %.1f | %.0f | %.1f | %.1f, %s |\n", change, workload_name(&workload),
            cost_ns, 1e3 * trial.build_seconds, 1e-6 * (double)trial.memory_bytes,
-           1e-6 * (double)allowed_bytes(&workload),
-           verdict(trial.memory_bytes <= allowed_bytes(&workload)));
+           1e-6 * (double)workload_allowed_bytes(&workload),
+           verdict(trial.memory_bytes <= workload_allowed_bytes(&workload)));
 }
 
 void print_scale_table(Rows rows)
@@ -37,14 +30,14 @@ void print_scale_table(Rows rows)
     (void)rows;
     puts("| change | channels × taps, period | CPU, ns | build, ms | memory, MB | limit, MB |\n"
          "|---|---|---|---|---|---|");
-    print_scale_row("none", (Workload){2, 65536, 128, 48000, false});
-    print_scale_row("ten times the taps", (Workload){2, 655360, 128, 48000, false});
-    print_scale_row("ten times the channels", (Workload){20, 65536, 128, 48000, false});
-    print_scale_row("ten times both", (Workload){20, 655360, 128, 48000, false});
-    print_scale_row("20 outputs from one input", (Workload){20, 65536, 128, 48000, true});
-    print_scale_row("an odd period", (Workload){2, 65536, 441, 48000, false});
-    print_scale_row("a short period", (Workload){2, 65536, 16, 48000, false});
-    print_scale_row("single frames", (Workload){2, 65536, 1, 48000, false});
+    print_scale_row("none", (Workload){2, 65536, 128, 48000, OWN_INPUTS, 0});
+    print_scale_row("ten times the taps", (Workload){2, 655360, 128, 48000, OWN_INPUTS, 0});
+    print_scale_row("ten times the channels", (Workload){20, 65536, 128, 48000, OWN_INPUTS, 0});
+    print_scale_row("ten times both", (Workload){20, 655360, 128, 48000, OWN_INPUTS, 0});
+    print_scale_row("20 outputs from one input", (Workload){20, 65536, 128, 48000, ONE_INPUT, 0});
+    print_scale_row("an odd period", (Workload){2, 65536, 441, 48000, OWN_INPUTS, 0});
+    print_scale_row("a short period", (Workload){2, 65536, 16, 48000, OWN_INPUTS, 0});
+    print_scale_row("single frames", (Workload){2, 65536, 1, 48000, OWN_INPUTS, 0});
 }
 
 static bool print_capacity_row(const Workload *workload)
@@ -67,11 +60,11 @@ void print_capacity_table(Rows rows)
     puts("| channels | median callback, of the period | 99.9% | late | in real time |\n"
          "|---|---|---|---|---|");
     const double free_bytes = (double)sysconf(_SC_AVPHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    Workload workload = {16, 262144, 256, 192000, false};
+    Workload workload = {16, 262144, 256, 192000, OWN_INPUTS, 0};
     size_t most = 0;
     size_t too_many = 0;
     while (workload.channels > most + most / 16 &&
-           (double)allowed_bytes(&workload) < free_bytes / 2) {
+           (double)workload_allowed_bytes(&workload) < free_bytes / 2) {
         /* A virtual machine may stall whatever its load, so a failure gets a second try. */
         bool kept_up = print_capacity_row(&workload);
         kept_up = kept_up || print_capacity_row(&workload);

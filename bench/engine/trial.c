@@ -122,7 +122,10 @@ Trial trial_start(const Contender *contender, const Workload *workload, size_t l
     for (size_t i = 0; i < workload->channels; i++) {
         trial.outputs[i] = fw_audio_channel(&trial.output, i);
     }
-    workload_filter(workload, 0); /* Making the taps and the input is not the contender's work. */
+    /* Making the taps and the input is not the contender's work. */
+    for (size_t i = 0; i < workload_path_count(workload); i++) {
+        workload_path(workload, i);
+    }
     point_inputs_at(&trial, 0);
     const size_t bytes_before = resident_bytes();
     const double began = seconds_on(CLOCK_THREAD_CPUTIME_ID);

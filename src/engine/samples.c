@@ -42,6 +42,22 @@ void fw_samples_add_scaled(const float *input, float *output, size_t frames, flo
     }
 }
 
+bool fw_samples_are_silent(const float *samples, size_t frames)
+{
+    size_t i = 0;
+    for (; i + 8 * (size_t)LANES <= frames; i += 8 * (size_t)LANES) {
+        const Bits *v = (const Bits *)&samples[i];
+        const Bits any = v[0] | v[1] | v[2] | v[3] | v[4] | v[5] | v[6] | v[7];
+        if ((any[0] | any[1] | any[2] | any[3]) & magnitude_mask) {
+            return false;
+        }
+    }
+    while (i < frames && magnitude_bits(samples[i]) == 0) {
+        i++;
+    }
+    return i == frames;
+}
+
 size_t fw_samples_scrub(const float *input, float *output, size_t frames, float most)
 {
     const int32_t limit = magnitude_bits(most);

@@ -1,5 +1,6 @@
 /*
- * One input through several FIR filters that share its transforms, with no added latency.
+ * FIR filters from inputs to outputs, with no added latency. Each input and each output is
+ * transformed once, and an output's paths are summed in the spectrum.
  *
  * A filter runs in segments of overlap-save with growing blocks. Its first few taps run in direct
  * form, and the output is then the same to the last bit however the input is split. If told of a
@@ -9,14 +10,24 @@
 #pragma once
 
 #include "base/error.h"
+#include "engine/convolver/arena.h"
+#include "engine/convolver/kernels/kernels.h"
 #include "engine/convolver/options.h"
 #include "engine/convolver/paths.h"
 
 typedef struct FwConvolver FwConvolver;
 
-/** Copies the taps, which must be finite and number from 1 to FW_MAX_CONVOLVER_TAPS. */
+/** One input, and an output for each filter. Copies the taps, which must pass fw_taps_check(). */
 FwConvolver *fw_convolver_new(const FwFir *filters, size_t filter_count,
                               const FwConvolverOptions *options, FwError *error);
+
+/**
+ * The same for one or more paths whose taps have been checked, in memory from an arena that must
+ * outlive the convolver. NULL if memory runs out.
+ */
+FwConvolver *fw_convolver_new_for_paths(const FwFirPath *paths, size_t path_count,
+                                        const FwKernels *kernels, const FwConvolverOptions *options,
+                                        FwArena *arena);
 
 /** Waits for a worker that is still busy with it. */
 void fw_convolver_free(FwConvolver *convolver);
@@ -42,3 +53,10 @@ void fw_convolver_reset(FwConvolver *convolver);
  */
 void fw_convolver_run(FwConvolver *convolver, const float *input, float *const *outputs,
                       size_t frames);
+
+/** Realtime. The same, on the buffers that the paths name. Any output may be any input's buffer. */
+void fw_convolver_run_paths(FwConvolver *convolver, const float *const *inputs,
+                            float *const *outputs, size_t frames);
+
+/** A call that is cut at a multiple of this costs no more and rounds the same. */
+size_t fw_convolver_head_frames(const FwConvolver *convolver);

@@ -29,52 +29,64 @@ enum {
 static const double tap_ns = 0.12;    /* One vector through one direct tap. */
 static const double level_ns = 0.5;   /* One vector through one level of a transform. */
 static const double product_ns = 0.6; /* One vector through one partition. */
+static const double run_ns = 0.6;     /* Starting on a path, for each vector. */
 static const double call_ns = 25;     /* What goes with each transform, whatever its size. */
 static const double wake_ns = 6000;   /* Handing a block to a worker. */
 
 /** Moving one bin of one spectrum, when `bytes` of others are read before it comes round again. */
-static double move_ns(size_t bytes)
+static double move_ns(double bytes)
 {
     /* The second-level cache is shared with the other channels, however many they are. */
-    const size_t surely_cached_bytes = 64 * 1024;
-    const size_t perhaps_cached_bytes = 256 * 1024;
+    const double surely_cached_bytes = 64 * 1024;
+    const double perhaps_cached_bytes = 256 * 1024;
     return bytes <= surely_cached_bytes ? 0.02 : bytes <= perhaps_cached_bytes ? 0.05 : 0.1;
 }
 
-/** Of the line or of a filter, in each block: a share of them all, the newest, and the carried. */
-static double spectra_moved(size_t partitions, size_t batch)
+/** Of a line or of a path, in each block: a share of them all, and the newest. */
+static double spectra_read(size_t partitions, size_t batch)
 {
-    const double blocks = (double)batch;
-    return (double)partitions / blocks + (blocks - 1) / 2 + 2 * (blocks - 1) / blocks;
+    return (double)partitions / (double)batch + (double)(batch - 1) / 2;
+}
+
+/** Of an output, in each block: partial sums, written and read again. */
+static double sums_carried(size_t batch)
+{
+    return 2 * (double)(batch - 1) / (double)batch;
 }
 
 typedef struct Task {
-    size_t tap_count;
-    size_t filter_count;
+    FwConvolverSize size;
     size_t lanes;
     size_t period_frames;
     const FwConvolverOptions *options;
 } Task;
 
+static double spectra_moved(size_t partitions, size_t batch, const FwConvolverSize *size)
+{
+    return ((double)size->input_count + size->path_count) * spectra_read(partitions, batch) +
+           (double)size->output_count * sums_carried(batch);
+}
+
 /** For each frame. */
 static double cost_ns(const FwConvolverPlan *plan, const Task *task)
 {
-    const double filters = (double)task->filter_count;
+    const FwConvolverSize *size = &task->size;
+    const double transforms = (double)(size->input_count + size->output_count);
     const double lanes = (double)task->lanes;
-    double total = filters * tap_ns * (double)plan->direct_taps / lanes;
-    size_t bytes = 0;
+    double total = size->path_count * tap_ns * (double)plan->direct_taps / lanes;
+    double bytes = 0;
     for (size_t i = 0; i < plan->segment_count; i++) {
         const FwSegmentPlan *segment = &plan->segments[i];
         const double block = (double)segment->block_frames;
         const double levels = __builtin_ctzl(segment->block_frames);
         const double partitions = (double)segment->partitions;
-        bytes += (1 + task->filter_count) * segment->partitions * segment->block_frames * BIN_BYTES;
+        bytes += ((double)size->input_count + size->path_count) * partitions * block * BIN_BYTES;
 
-        /* For the input and for each filter: one transform, and its spectra through memory. */
-        const double moves = spectra_moved(segment->partitions, segment->batch) + 4;
-        total +=
-            (1 + filters) * (level_ns * levels / lanes + call_ns / block + moves * move_ns(bytes));
-        total += filters * partitions * product_ns / lanes;
+        const double moves =
+            spectra_moved(segment->partitions, segment->batch, size) + 4 * transforms;
+        total += transforms * (level_ns * levels / lanes + call_ns / block);
+        total += moves * move_ns(bytes);
+        total += size->path_count * (partitions * product_ns + run_ns) / lanes;
         total += segment->due_frame ? wake_ns / block : 0;
     }
     return total;
@@ -101,8 +113,8 @@ static size_t batch_for(const FwSegmentPlan *segment, const Task *task)
     const size_t most =
         segment->block_frames < LEAST_BATCHED_BLOCK_FRAMES ? 1 : fw_min_size(tiles, LARGEST_BATCH);
     size_t batch = 1;
-    while (2 * batch <= most && spectra_moved(segment->partitions, 2 * batch) <
-                                    spectra_moved(segment->partitions, batch)) {
+    while (2 * batch <= most && spectra_moved(segment->partitions, 2 * batch, &task->size) <
+                                    spectra_moved(segment->partitions, batch, &task->size)) {
         batch *= 2;
     }
     return batch;
@@ -113,7 +125,7 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
 {
     const size_t head = blocks & -blocks;
     *plan = (FwConvolverPlan){.head_frames = head, .direct_taps = direct ? head : 0};
-    if (task->tap_count <= plan->direct_taps) {
+    if (task->size.tap_count <= plan->direct_taps) {
         return blocks == head;
     }
     if (__builtin_popcountl(blocks) > (task->options->uniform ? 1 : FW_MAX_SEGMENTS)) {
@@ -122,7 +134,7 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
     for (size_t rest = blocks; rest; rest &= rest - 1) {
         plan->segments[plan->segment_count++] = segment_for(rest & -rest, plan, task);
     }
-    size_t end_tap = task->tap_count;
+    size_t end_tap = task->size.tap_count;
     for (size_t i = plan->segment_count; i-- > 0;) {
         FwSegmentPlan *segment = &plan->segments[i];
         const size_t first_tap = fw_segment_plan_first_tap(segment);
@@ -137,8 +149,11 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
     return true;
 }
 
-static size_t largest_block(size_t tap_count)
+static size_t largest_block(const FwConvolverSize *size)
 {
+    const double channels = (double)fw_max_size(size->input_count, size->output_count);
+    const size_t tap_count =
+        (size_t)((double)size->tap_count * fmin(size->path_count / channels, 1));
     const size_t affordable =
         fw_max_size(fw_next_power_of_two(tap_count / LEAST_TAPS_PER_BLOCK_FRAME + 1) / 2,
                     ALWAYS_AFFORDABLE_BLOCK_FRAMES);
@@ -155,16 +170,16 @@ static bool suits_period(const FwConvolverPlan *plan, const Task *task)
     return plan->head_frames <= fw_max_size(task->period_frames, ALWAYS_EVEN_BLOCK_FRAMES);
 }
 
-FwConvolverPlan fw_convolver_plan(size_t tap_count, size_t filter_count, size_t tile_frames,
+FwConvolverPlan fw_convolver_plan(FwConvolverSize size, size_t tile_frames,
                                   const FwConvolverOptions *options)
 {
-    const Task task = {tap_count, filter_count, tile_frames / FW_TILE_VECTORS,
+    const Task task = {size, tile_frames / FW_TILE_VECTORS,
                        options->period_frames ? options->period_frames : OFFLINE_PERIOD_FRAMES,
                        options};
     FwConvolverPlan best = {0};
     double least_ns = INFINITY;
     /* A set of block sizes is their sum, so counting in tiles tries every set. */
-    const size_t end = 2 * largest_block(tap_count);
+    const size_t end = 2 * largest_block(&size);
     for (size_t blocks = tile_frames; blocks < end; blocks += tile_frames) {
         for (int direct = 0; direct <= 1; direct++) {
             FwConvolverPlan plan;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "engine/convolver/options.h"
-#include "engine/convolver/paths.h"
 
 enum {
     FW_MAX_SEGMENTS = 8,
@@ -37,6 +36,14 @@ static inline size_t fw_segment_plan_first_tap(const FwSegmentPlan *segment)
     return segment->lead * segment->block_frames;
 }
 
-/** The cheapest plan for filters of `tap_count` taps, on kernels with this tile. */
-FwConvolverPlan fw_convolver_plan(size_t tap_count, size_t filter_count, size_t tile_frames,
+/** What a plan's cost depends on. */
+typedef struct FwConvolverSize {
+    size_t tap_count; /**< Of the longest path. */
+    size_t input_count;
+    size_t output_count;
+    double path_count; /**< Shorter paths count as a part of one. */
+} FwConvolverSize;
+
+/** The cheapest plan, on kernels with this tile. */
+FwConvolverPlan fw_convolver_plan(FwConvolverSize size, size_t tile_frames,
                                   const FwConvolverOptions *options);

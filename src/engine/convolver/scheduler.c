@@ -1,9 +1,5 @@
 #include "engine/convolver/scheduler.h"
 
-#include "engine/realtime.h"
-
-#include <stdlib.h>
-
 struct FwScheduler {
     FwSegment *segment;
     FwSegmentPlan plan;
@@ -12,8 +8,9 @@ struct FwScheduler {
     bool begun;         /**< A block has been begun since the last reset. */
     size_t spread_from; /**< The frame of the block at which the audio thread took on the work. */
     size_t turn;
+    size_t own_turns;
     size_t turn_count;
-    size_t filter_count;
+    size_t output_count;
     const float *playing[];
 };
 
@@ -28,38 +25,32 @@ static size_t withdrawal_frame(const FwScheduler *scheduler)
     return fw_min_size(scheduler->plan.block_frames / 4 * 3, scheduler->plan.due_frame);
 }
 
-FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
-                              const FwKernels *kernels, const FwConvolverOptions *options)
+FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwRouting *routing,
+                              const FwKernels *kernels, const FwConvolverOptions *options,
+                              FwArena *arena)
 {
     FwScheduler *scheduler =
-        fw_realtime_allocate(1, sizeof *scheduler + filter_count * sizeof(const float *));
+        fw_arena_take(arena, sizeof *scheduler + routing->output_count * sizeof(const float *));
     if (!scheduler) {
         return NULL;
     }
     scheduler->plan = *plan;
     scheduler->turn = options->turn;
+    scheduler->own_turns = 1 + options->extra_turns;
     scheduler->turn_count = fw_max_size(options->turn_count, 1);
-    scheduler->filter_count = filter_count;
-    scheduler->segment = fw_segment_new(plan, filters, filter_count, kernels);
-    const bool wants_job = options->workers && plan->due_frame;
-    if (scheduler->segment && wants_job) {
+    scheduler->output_count = routing->output_count;
+    scheduler->segment = fw_segment_new(plan, routing, kernels, arena);
+    if (scheduler->segment && options->workers && plan->due_frame) {
         scheduler->job = fw_pool_job_new(options->workers, finish_block, scheduler->segment,
                                          withdrawal_frame(scheduler));
+        return scheduler->job ? scheduler : NULL;
     }
-    if (!scheduler->segment || (wants_job && !scheduler->job)) {
-        fw_scheduler_free(scheduler);
-        return NULL;
-    }
-    return scheduler;
+    return scheduler->segment ? scheduler : NULL;
 }
 
-void fw_scheduler_free(FwScheduler *scheduler)
+void fw_scheduler_stop(FwScheduler *scheduler)
 {
-    if (scheduler) {
-        fw_pool_job_free(scheduler->job);
-        fw_segment_free(scheduler->segment);
-        free(scheduler);
-    }
+    fw_pool_job_free(scheduler->job);
 }
 
 bool fw_scheduler_reset(FwScheduler *scheduler)
@@ -71,7 +62,7 @@ bool fw_scheduler_reset(FwScheduler *scheduler)
     scheduler->handed_over = false;
     scheduler->begun = false;
     fw_segment_reset(scheduler->segment);
-    for (size_t i = 0; i < scheduler->filter_count; i++) {
+    for (size_t i = 0; i < scheduler->output_count; i++) {
         scheduler->playing[i] = NULL;
     }
     return true;
@@ -80,7 +71,7 @@ bool fw_scheduler_reset(FwScheduler *scheduler)
 static void finish_and_play(FwScheduler *scheduler)
 {
     finish_block(scheduler->segment);
-    for (size_t i = 0; i < scheduler->filter_count; i++) {
+    for (size_t i = 0; i < scheduler->output_count; i++) {
         scheduler->playing[i] = fw_segment_output(scheduler->segment, i);
     }
 }
@@ -88,7 +79,8 @@ static void finish_and_play(FwScheduler *scheduler)
 static void begin_block(FwScheduler *scheduler, const FwInputRing *input, size_t newer)
 {
     const size_t older = (newer ? newer : input->frames) - scheduler->plan.block_frames;
-    fw_segment_begin(scheduler->segment, input->samples + older, input->samples + newer);
+    fw_segment_begin(scheduler->segment, input->samples + older, input->samples + newer,
+                     input->stride);
     scheduler->begun = true;
 }
 
@@ -142,9 +134,10 @@ static void work_in_turn(FwScheduler *scheduler, size_t frame)
 {
     const size_t whole = scheduler->plan.block_frames - scheduler->spread_from;
     const size_t passed = (frame - scheduler->spread_from) * scheduler->turn_count;
-    if (passed > scheduler->turn * whole) {
-        fw_segment_work(scheduler->segment, fw_min_size(passed - scheduler->turn * whole, whole),
-                        whole);
+    const size_t from = scheduler->turn * whole;
+    const size_t length = scheduler->own_turns * whole;
+    if (passed > from) {
+        fw_segment_work(scheduler->segment, fw_min_size(passed - from, length), length);
     }
 }
 
@@ -163,8 +156,8 @@ bool fw_scheduler_advance(FwScheduler *scheduler, const FwInputRing *input, bool
     return true;
 }
 
-const float *fw_scheduler_output(const FwScheduler *scheduler, size_t filter, size_t position)
+const float *fw_scheduler_output(const FwScheduler *scheduler, size_t output, size_t position)
 {
-    const float *block = scheduler->playing[filter];
+    const float *block = scheduler->playing[output];
     return block ? block + (position & (scheduler->plan.block_frames - 1)) : NULL;
 }

@@ -1,6 +1,6 @@
 /*
  * When and where a segment's work runs: at once, spread over the next block, or on a worker.
- * All but new and free are realtime, and for the audio thread alone.
+ * All but new and stop are realtime, and for the audio thread alone.
  */
 #pragma once
 
@@ -8,17 +8,21 @@
 
 typedef struct FwScheduler FwScheduler;
 
-/** The input, in a ring of three of the largest blocks: two being read and one being written. */
+/** Each input, in a ring of three of the largest blocks: two being read and one being written. */
 typedef struct FwInputRing {
     float *samples;
+    size_t stride; /**< From one input's ring to the next. */
     size_t frames;
     size_t position; /**< Where the next frame goes. */
 } FwInputRing;
 
 /** NULL if memory runs out. */
-FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwFir *filters, size_t filter_count,
-                              const FwKernels *kernels, const FwConvolverOptions *options);
-void fw_scheduler_free(FwScheduler *scheduler);
+FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwRouting *routing,
+                              const FwKernels *kernels, const FwConvolverOptions *options,
+                              FwArena *arena);
+
+/** Waits for a worker that is still busy with it. Its memory is the arena's. */
+void fw_scheduler_stop(FwScheduler *scheduler);
 
 /** Forgets the input so far. False, with nothing done, while a worker is busy with the segment. */
 bool fw_scheduler_reset(FwScheduler *scheduler);
@@ -33,5 +37,5 @@ void fw_scheduler_refresh(FwScheduler *scheduler, const FwInputRing *input);
  */
 bool fw_scheduler_advance(FwScheduler *scheduler, const FwInputRing *input, bool live);
 
-/** A filter's output from `position` in the ring to the end of the block; NULL for silence. */
-const float *fw_scheduler_output(const FwScheduler *scheduler, size_t filter, size_t position);
+/** An output from `position` in the ring to the end of the block; NULL for silence. */
+const float *fw_scheduler_output(const FwScheduler *scheduler, size_t output, size_t position);

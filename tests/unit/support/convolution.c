@@ -25,6 +25,29 @@ FwFir noise_filter(FwScratch *scratch, size_t taps, uint64_t seed)
     return (FwFir){scaled_noise(scratch, taps, seed, sqrt(3 / (double)taps)), taps};
 }
 
+FwFir bass_filter(FwScratch *scratch, size_t taps, uint64_t seed)
+{
+    FwRandom random = {seed};
+    double *sum = FW_TAKE(scratch, double, taps);
+    for (int tone = 0; tone < 6; tone++) {
+        const double step = FW_TWO_PI * fw_random_uniform(&random) / 240;
+        const double phase = FW_TWO_PI * fw_random_uniform(&random);
+        for (size_t n = 0; n < taps; n++) {
+            sum[n] += sin(phase + step * (double)n);
+        }
+    }
+    double energy = 0;
+    for (size_t n = 0; n < taps; n++) {
+        sum[n] *= fw_square(fw_square(sin(M_PI * (double)n / (double)taps)));
+        energy += fw_square(sum[n]);
+    }
+    float *scaled = FW_TAKE(scratch, float, taps);
+    for (size_t n = 0; n < taps; n++) {
+        scaled[n] = (float)(sum[n] / sqrt(energy));
+    }
+    return (FwFir){scaled, taps};
+}
+
 float *convolve_in_periods(FwScratch *scratch, FwConvolver *convolver, const float *input,
                            size_t frames, size_t period)
 {

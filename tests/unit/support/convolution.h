@@ -11,6 +11,9 @@ float *uniform_noise(FwScratch *scratch, size_t frames, uint64_t seed);
 /** A filter of noise that does not decay, so that every partition matters, with a gain near 1. */
 FwFir noise_filter(FwScratch *scratch, size_t taps, uint64_t seed);
 
+/** Tones at random below 1/240 of the rate, under one smooth bell, with an energy of 1. */
+FwFir bass_filter(FwScratch *scratch, size_t taps, uint64_t seed);
+
 /** Runs a convolver of one filter in calls of `period` frames. */
 float *convolve_in_periods(FwScratch *scratch, FwConvolver *convolver, const float *input,
                            size_t frames, size_t period);

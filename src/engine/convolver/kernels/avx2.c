@@ -32,9 +32,10 @@ static inline Floats repeat(const float *from, size_t count)
     case 1:
         return _mm256_set1_ps(*from);
     case 2:
-        return (Floats)_mm256_broadcastq_epi64(_mm_loadu_si64(from));
+        return _mm256_blend_ps(_mm256_set1_ps(from[0]), _mm256_set1_ps(from[1]), 0xF0);
     case 4:
-        return _mm256_broadcast_ps((const __m128 *)from);
+        return _mm256_permutevar_ps(_mm256_broadcast_ps((const __m128 *)from),
+                                    _mm256_setr_epi32(0, 1, 0, 1, 2, 3, 2, 3));
     default:
         return load(from);
     }
@@ -50,20 +51,23 @@ static inline Floats subtract_product(Floats sum, Floats a, Floats b)
     return _mm256_fnmadd_ps(a, b, sum);
 }
 
-static inline void zip(Floats *a, Floats *b)
+/** Shuffles between a vector's halves are slow, so the first gives each half its own nodes. */
+static inline void zip(Floats *a, Floats *b, size_t nodes)
 {
-    const Floats low = _mm256_unpacklo_ps(*a, *b);
-    const Floats high = _mm256_unpackhi_ps(*a, *b);
-    *a = _mm256_permute2f128_ps(low, high, 0x20);
-    *b = _mm256_permute2f128_ps(low, high, 0x31);
+    const Floats x = *a;
+    const Floats y = *b;
+    *a = nodes == 2 ? _mm256_permute2f128_ps(x, y, 0x20) : _mm256_unpacklo_ps(x, y);
+    *b = nodes == 2 ? _mm256_permute2f128_ps(x, y, 0x31) : _mm256_unpackhi_ps(x, y);
 }
 
-static inline void unzip(Floats *a, Floats *b)
+static inline void unzip(Floats *a, Floats *b, size_t nodes)
 {
-    const Floats low = _mm256_permute2f128_ps(*a, *b, 0x20);
-    const Floats high = _mm256_permute2f128_ps(*a, *b, 0x31);
-    *a = _mm256_shuffle_ps(low, high, _MM_SHUFFLE(2, 0, 2, 0));
-    *b = _mm256_shuffle_ps(low, high, _MM_SHUFFLE(3, 1, 3, 1));
+    const Floats x = *a;
+    const Floats y = *b;
+    *a = nodes == 2 ? _mm256_permute2f128_ps(x, y, 0x20)
+                    : _mm256_shuffle_ps(x, y, _MM_SHUFFLE(2, 0, 2, 0));
+    *b = nodes == 2 ? _mm256_permute2f128_ps(x, y, 0x31)
+                    : _mm256_shuffle_ps(x, y, _MM_SHUFFLE(3, 1, 3, 1));
 }
 
 static inline Floats running_sum(Floats value)

@@ -52,8 +52,9 @@ static inline Floats subtract_product(Floats sum, Floats a, Floats b)
     return _mm512_fnmadd_ps(a, b, sum);
 }
 
-static inline void zip(Floats *a, Floats *b)
+static inline void zip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
     const __m512i high =
         _mm512_setr_epi32(8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
@@ -62,8 +63,9 @@ static inline void zip(Floats *a, Floats *b)
     *a = first;
 }
 
-static inline void unzip(Floats *a, Floats *b)
+static inline void unzip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const __m512i even =
         _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
     const __m512i odd =

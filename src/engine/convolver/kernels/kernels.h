@@ -17,25 +17,38 @@ enum {
     /** Every loop keeps this many vectors in flight. Their frames, bins or sections are a tile. */
     FW_TILE_VECTORS = 4,
     FW_MAX_BANK_FRAMES = 64,
+    /** The filter that changes the rate spans this many frames of the lower rate. */
+    FW_RESAMPLING_SPAN = 8,
 };
 
-/**
- * The product of a delay line of spectra and a filter's partitions, over a run of tiles. The line
- * and the filter hold all their spectra of one tile together, so that its sum stays in registers.
- */
+/** One input's latest spectra. Those of one tile lie together, so that a sum stays in registers. */
+typedef struct FwSpectrumLine {
+    float *spectra;
+    size_t depth;
+    size_t slot;   /**< The newest. Older ones follow it, and wrap round. */
+    size_t filled; /**< How many of them count. The rest are silence. */
+} FwSpectrumLine;
+
+/** Neighbouring partitions of one path. Partition p meets the spectrum that is p blocks old. */
+typedef struct FwPartitionRun {
+    const FwSpectrumLine *line;
+    size_t first;
+    size_t count;
+} FwPartitionRun;
+
+/** One output's sum of products, over some tiles. */
 typedef struct FwProduct {
-    size_t tiles;        /**< In a whole spectrum. */
-    const float *newest; /**< The spectrum that enters the line. */
-    float *line;
-    size_t depth; /**< Spectra in the line. */
-    size_t slot;  /**< Where the newest goes. Older ones follow it, and wrap round. */
-    const float *filter;
-    size_t partitions;    /**< Spectra in the filter. */
-    size_t terms;         /**< How many of them to use: at least 1. */
-    float *sum;           /**< May be `newest`. */
-    const float *carried; /**< If not NULL, is added to the sum. */
-    float *ahead; /**< Spectra in a row: the next blocks' sums, without the input yet to come. */
-    size_t ahead_count;
+    const FwPartitionRun *runs;
+    size_t run_count;
+    const float *filter;  /**< For each of these tiles in turn, the partitions of each run. */
+    size_t ages;          /**< Spectra that are this many blocks old, or more, are left out. */
+    const float *carried; /**< If not NULL, a spectrum that is added to the sum. */
+    float *sum;
+
+    /** 1, 2 or 4 blocks. The sums of the later ones, less the input yet to come, go to `ahead`. */
+    size_t batch;
+    float *ahead;
+    size_t spectrum_tiles; /**< How far apart those are. */
 } FwProduct;
 
 /** w[n] = x[n] - a1 w[n-1] - a2 w[n-2], and y[n] = b0 w[n] + b1 w[n-1]. */
@@ -61,13 +74,30 @@ typedef struct FwKernels {
     /**
      * Two blocks of `frames` to `frames` complex bins, in an order that only these kernels know.
      * `frames` is a power of two from a tile to FW_MAX_BLOCK_FRAMES. A NULL block is silence.
+     * The spectrum's tiles go to every `stride`th tile of `spectrum`. `work` holds two blocks, and
+     * may be `spectrum` if the stride is 1.
      */
-    void (*forward)(const float *older, const float *newer, float *spectrum, size_t frames);
+    void (*forward)(const float *older, const float *newer, float *work, float *spectrum,
+                    size_t stride, size_t frames);
 
     /** Back to the newer block, times `frames`. Spoils the spectrum. */
     void (*inverse)(float *spectrum, float *newer, size_t frames);
 
     void (*multiply)(const FwProduct *product, size_t first_tile, size_t end_tile);
+
+    /**
+     * Frame m of `low` is the dot product of `window` with `input` from frame m `factor` on. The
+     * window has FW_RESAMPLING_SPAN times `factor` taps, and `factor` is a whole number of vectors.
+     */
+    void (*decimate)(const float *input, const float *window, size_t factor, float *low,
+                     size_t low_frames);
+
+    /**
+     * Adds `factor` frames to `output` for each frame of `low`, each of which starts a copy of
+     * `window`. It reads FW_RESAMPLING_SPAN - 1 frames before `low`.
+     */
+    void (*interpolate)(const float *low, size_t low_frames, const float *window, size_t factor,
+                        float *output);
 
     /** Adds the sections' outputs to `output`, for at most FW_MAX_BANK_FRAMES. */
     void (*sections)(const FwSectionArrays *sections, const float *input, float *output,

@@ -16,7 +16,7 @@ enum {
     CACHED_VECTORS = 16384 / sizeof(Complex)
 };
 
-/** The twiddles of `count` neighbouring nodes, over and over across the lanes. */
+/** The twiddles of `count` neighbouring nodes, each in its own lanes. */
 INLINED Complex twiddles_at(size_t node, size_t count)
 {
     return (Complex){repeat(fw_twiddles.real + node, count),
@@ -42,14 +42,33 @@ INLINED void join(Complex *a, Complex *b, Complex w)
                    subtract_product(imaginary * w.real, real, w.imaginary)};
 }
 
-/** A node's twiddle and its children's: what two levels need. */
+/** split() with i w for w. */
+INLINED void split_turned(Complex *a, Complex *b, Complex w)
+{
+    const Floats real = subtract_product(b->real * w.real, b->imaginary, w.imaginary);
+    const Floats imaginary = add_product(b->real * w.imaginary, b->imaginary, w.real);
+    *b = (Complex){a->real + imaginary, a->imaginary - real};
+    *a = (Complex){a->real - imaginary, a->imaginary + real};
+}
+
+/** join() with i w for w. */
+INLINED void join_turned(Complex *a, Complex *b, Complex w)
+{
+    const Floats real = a->imaginary - b->imaginary;
+    const Floats imaginary = b->real - a->real;
+    *a = (Complex){a->real + b->real, a->imaginary + b->imaginary};
+    *b = (Complex){add_product(real * w.real, imaginary, w.imaginary),
+                   subtract_product(imaginary * w.real, real, w.imaginary)};
+}
+
+/** What two levels need. The right child's twiddle is i times the left's, and takes no register. */
 typedef struct Family {
-    Complex parent, left, right;
+    Complex parent, left;
 } Family;
 
 INLINED Family family_at(size_t node)
 {
-    return (Family){twiddles_at(node, 1), twiddles_at(2 * node, 1), twiddles_at(2 * node + 1, 1)};
+    return (Family){twiddles_at(node, 1), twiddles_at(2 * node, 1)};
 }
 
 INLINED void split_twice(Complex x[4], const Family *w)
@@ -57,13 +76,13 @@ INLINED void split_twice(Complex x[4], const Family *w)
     split(&x[0], &x[2], w->parent);
     split(&x[1], &x[3], w->parent);
     split(&x[0], &x[1], w->left);
-    split(&x[2], &x[3], w->right);
+    split_turned(&x[2], &x[3], w->left);
 }
 
 INLINED void join_twice(Complex x[4], const Family *w)
 {
     join(&x[0], &x[1], w->left);
-    join(&x[2], &x[3], w->right);
+    join_turned(&x[2], &x[3], w->left);
     join(&x[0], &x[2], w->parent);
     join(&x[1], &x[3], w->parent);
 }
@@ -118,7 +137,7 @@ INLINED void pass(const Stretch *stretch, size_t span, void step(Complex[4], con
  * upper halves in the other, with neighbouring nodes in neighbouring lanes, so that each level is
  * one zip and one split. If `paired`, the level that parts the siblings is still to do.
  */
-INLINED void split_lanes(const Stretch *stretch, bool paired)
+INLINED void split_lanes(const Stretch *stretch, bool paired, Complex *spectrum, size_t stride)
 {
     for (size_t v = stretch->first; v < stretch->end; v += 4) {
         const size_t node = node_of(stretch, v, 2);
@@ -132,12 +151,12 @@ INLINED void split_lanes(const Stretch *stretch, bool paired)
         for (size_t nodes = 2; nodes <= LANES; nodes *= 2) {
             UNROLLED
             for (size_t k = 0; k < 4; k += 2) {
-                zip(&x[k].real, &x[k + 1].real);
-                zip(&x[k].imaginary, &x[k + 1].imaginary);
+                zip(&x[k].real, &x[k + 1].real, nodes);
+                zip(&x[k].imaginary, &x[k + 1].imaginary, nodes);
                 split(&x[k], &x[k + 1], twiddles_at((node + k / 2) * nodes, nodes));
             }
         }
-        scatter(x, stretch->bins + v, 1);
+        scatter(x, spectrum + v * stride, 1);
     }
 }
 
@@ -152,8 +171,8 @@ INLINED void join_lanes(const Stretch *stretch, bool paired)
             UNROLLED
             for (size_t k = 0; k < 4; k += 2) {
                 join(&x[k], &x[k + 1], twiddles_at((node + k / 2) * nodes, nodes));
-                unzip(&x[k].real, &x[k + 1].real);
-                unzip(&x[k].imaginary, &x[k + 1].imaginary);
+                unzip(&x[k].real, &x[k + 1].real, nodes);
+                unzip(&x[k].imaginary, &x[k + 1].imaginary, nodes);
             }
         }
         if (paired) {
@@ -179,11 +198,11 @@ INLINED Floats load_or_silence(const float *block, size_t frame)
     return block ? load(block + frame) : (Floats){0};
 }
 
-static void transform_forward(const float *older, const float *newer, float *spectrum,
-                              size_t frames)
+static void transform_forward(const float *older, const float *newer, float *work, float *spectrum,
+                              size_t stride, size_t frames)
 {
     const size_t total = frames / LANES;
-    Complex *bins = (Complex *)spectrum;
+    Complex *bins = (Complex *)work;
     const Stretch whole = {bins, total, 0, total};
 
     const Family top = family_at(1);
@@ -209,7 +228,7 @@ static void transform_forward(const float *older, const float *newer, float *spe
         for (; span >= 4; span /= 4) {
             pass(&stretch, span, split_twice);
         }
-        split_lanes(&stretch, span == 2);
+        split_lanes(&stretch, span == 2, (Complex *)spectrum, stride);
     }
 }
 

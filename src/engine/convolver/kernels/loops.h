@@ -3,10 +3,11 @@
  *
  *   Floats, LANES                a vector of floats, with + - and *
  *   load, store                  at any alignment
- *   repeat(from, count)          `count` floats, over and over across the lanes
+ *   repeat(from, nodes)          one float for each of `nodes`, in the lanes that zip gives it
  *   add_product(sum, a, b)       sum + a b, fused where the processor can
  *   subtract_product(sum, a, b)  sum - a b
- *   zip(&a, &b), unzip(&a, &b)   a0 b0 a1 b1 ... across the two vectors, and back again
+ *   zip(&a, &b, nodes)           the lower halves of `nodes` polynomials to a, the upper to b
+ *   unzip(&a, &b, nodes)         and back again
  *   running_sum, repeat_last     each lane plus all before it; the last lane in every lane
  *   Doubles, DOUBLE_LANES        a vector of doubles
  *   repeat_double, add_double_product, subtract_double_product, sum_lanes
@@ -33,6 +34,7 @@ typedef struct Complex {
 #include "engine/convolver/kernels/loop_direct.h"
 #include "engine/convolver/kernels/loop_levels.h"
 #include "engine/convolver/kernels/loop_multiply.h"
+#include "engine/convolver/kernels/loop_resample.h"
 #include "engine/convolver/kernels/loop_sections.h"
 #include "engine/convolver/kernels/loop_transform.h"
 
@@ -40,6 +42,6 @@ typedef struct Complex {
     {                                                                                     \
         .name = (text), .tile_frames = TILE_FRAMES, .tile_sections = TILE_SECTIONS,       \
         .direct = run_direct, .forward = transform_forward, .inverse = transform_inverse, \
-        .multiply = multiply_spectra, .sections = run_sections, .bins = run_bins,         \
-        .bells = run_bells,                                                               \
+        .multiply = multiply_spectra, .decimate = decimate, .interpolate = interpolate,   \
+        .sections = run_sections, .bins = run_bins, .bells = run_bells,                   \
     }

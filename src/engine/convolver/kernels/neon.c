@@ -45,15 +45,17 @@ static inline Floats subtract_product(Floats sum, Floats a, Floats b)
     return vfmsq_f32(sum, a, b);
 }
 
-static inline void zip(Floats *a, Floats *b)
+static inline void zip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const Floats low = vzip1q_f32(*a, *b);
     *b = vzip2q_f32(*a, *b);
     *a = low;
 }
 
-static inline void unzip(Floats *a, Floats *b)
+static inline void unzip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const Floats even = vuzp1q_f32(*a, *b);
     *b = vuzp2q_f32(*a, *b);
     *a = even;

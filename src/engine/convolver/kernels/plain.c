@@ -35,14 +35,16 @@ static inline Floats subtract_product(Floats sum, Floats a, Floats b)
     return sum - a * b;
 }
 
-static inline void zip(const Floats *a, const Floats *b)
+static inline void zip(const Floats *a, const Floats *b, size_t nodes)
 {
+    (void)nodes;
     (void)a;
     (void)b;
 }
 
-static inline void unzip(const Floats *a, const Floats *b)
+static inline void unzip(const Floats *a, const Floats *b, size_t nodes)
 {
+    (void)nodes;
     (void)a;
     (void)b;
 }

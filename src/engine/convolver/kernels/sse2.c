@@ -45,15 +45,17 @@ static inline Floats subtract_product(Floats sum, Floats a, Floats b)
     return sum - a * b;
 }
 
-static inline void zip(Floats *a, Floats *b)
+static inline void zip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const Floats low = _mm_unpacklo_ps(*a, *b);
     *b = _mm_unpackhi_ps(*a, *b);
     *a = low;
 }
 
-static inline void unzip(Floats *a, Floats *b)
+static inline void unzip(Floats *a, Floats *b, size_t nodes)
 {
+    (void)nodes;
     const Floats even = _mm_shuffle_ps(*a, *b, _MM_SHUFFLE(2, 0, 2, 0));
     *b = _mm_shuffle_ps(*a, *b, _MM_SHUFFLE(3, 1, 3, 1));
     *a = even;

@@ -47,7 +47,8 @@ TEST(the_longest_filter_is_as_exact)
 TEST(a_uniform_plan_has_one_segment_and_is_exact)
 {
     const FwConvolverOptions options = {.period_frames = 128, .uniform = true};
-    assert_int_equal(fw_convolver_plan(65536, 1, 64, &options).segment_count, 1);
+    assert_int_equal(
+        fw_convolver_plan((FwConvolverSize){65536, 1, 1, 1}, 64, &options).segment_count, 1);
     assert_at_most(error_db(65536, options), -120);
 }
 
@@ -88,7 +89,8 @@ TEST(a_plan_for_one_period_runs_at_any_other)
     const FwConvolverOptions options = {.period_frames = 512};
     const FwFir filter = noise_filter(&scratch, 9000, 1);
     const float *input = uniform_noise(&scratch, frames, 2);
-    assert_int_equal(fw_convolver_plan(filter.count, 1, 64, &options).direct_taps, 0);
+    assert_int_equal(
+        fw_convolver_plan((FwConvolverSize){filter.count, 1, 1, 1}, 64, &options).direct_taps, 0);
     FwConvolver *convolver = new_convolver(filter, options);
     for (size_t i = 0; i < FW_COUNT(periods); i++) {
         fw_convolver_reset(convolver);
@@ -153,7 +155,8 @@ TEST(impossible_filters_are_refused)
 static void check_plan(size_t taps, size_t tile_frames, size_t period_frames)
 {
     const FwConvolverOptions options = {.period_frames = period_frames};
-    const FwConvolverPlan plan = fw_convolver_plan(taps, 1, tile_frames, &options);
+    const FwConvolverPlan plan =
+        fw_convolver_plan((FwConvolverSize){taps, 1, 1, 1}, tile_frames, &options);
     size_t covered = plan.direct_taps;
     for (size_t i = 0; i < plan.segment_count; i++) {
         const FwSegmentPlan *segment = &plan.segments[i];

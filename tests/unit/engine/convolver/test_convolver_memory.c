@@ -1,6 +1,7 @@
 #include "support/check.h"
 #include "support/convolution.h"
 
+#include "engine/convolver/fir_matrix.h"
 #include "engine/stages/parallel_bank.h"
 
 /** Counts the bytes that are asked for, and refuses one request. */
@@ -63,6 +64,39 @@ TEST(a_convolver_reports_each_allocation_that_fails)
     fw_thread_pool_free(options.workers);
 }
 
+TEST(a_matrix_takes_less_than_a_filter_for_each_path)
+{
+    FW_SCRATCH(scratch);
+    const FwFir filter = noise_filter(&scratch, 16384, 1);
+    FwFirPath paths[6 * 8];
+    for (size_t i = 0; i < FW_COUNT(paths); i++) {
+        paths[i] = (FwFirPath){i % 6, i / 6, filter};
+    }
+    refuse_call(0);
+    const FwConvolverOptions options = {.period_frames = 256};
+    fw_fir_matrix_free(fw_fir_matrix_new(paths, FW_COUNT(paths), &options, NULL));
+    assert_between((double)heap.bytes / (double)(FW_COUNT(paths) * filter.count), 8, 16);
+}
+
+TEST(a_matrix_reports_each_allocation_that_fails)
+{
+    FW_SCRATCH(scratch);
+    const FwFirPath paths[] = {{0, 0, noise_filter(&scratch, 900, 1)},
+                               {1, 1, noise_filter(&scratch, 300, 2)},
+                               {1, 0, bass_filter(&scratch, 4000, 3)}};
+    for (size_t period = 0; period <= 128; period += 128) {
+        const FwConvolverOptions options = {.period_frames = period};
+        refuse_call(0);
+        fw_fir_matrix_free(fw_fir_matrix_new(paths, FW_COUNT(paths), &options, NULL));
+        for (size_t call = heap.calls; call > 0; call--) {
+            refuse_call(call);
+            FwError error;
+            assert_refused(fw_fir_matrix_new(paths, FW_COUNT(paths), &options, &error), &error,
+                           "out of memory");
+        }
+    }
+}
+
 TEST(a_bank_reports_each_allocation_that_fails)
 {
     const FwSection section = {1, 0, -0.5, 0};
@@ -81,6 +115,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_filter_takes_twenty_bytes_a_tap_and_a_little),
         cmocka_unit_test(a_convolver_reports_each_allocation_that_fails),
+        cmocka_unit_test(a_matrix_takes_less_than_a_filter_for_each_path),
+        cmocka_unit_test(a_matrix_reports_each_allocation_that_fails),
         cmocka_unit_test(a_bank_reports_each_allocation_that_fails),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

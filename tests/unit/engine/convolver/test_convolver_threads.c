@@ -64,8 +64,8 @@ static int set_up(void **state)
     rig.exact = convolve_in_periods(&rig.scratch, rig.convolver, rig.input, FRAMES, PERIOD);
     fw_convolver_reset(rig.convolver);
 
-    const FwConvolverPlan plan =
-        fw_convolver_plan(TAPS, 1, fw_kernels_choose(NULL)->tile_frames, &options);
+    const FwConvolverPlan plan = fw_convolver_plan((FwConvolverSize){TAPS, 1, 1, 1},
+                                                   fw_kernels_choose(NULL)->tile_frames, &options);
     rig.worker_segment = plan.segments[plan.segment_count - 1];
     *state = &rig;
     return rig.worker_segment.due_frame ? 0 : -1;

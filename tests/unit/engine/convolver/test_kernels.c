@@ -43,18 +43,18 @@ static double block_error_db(const FwKernels *kernels, size_t block)
     float *response = FW_TAKE(&scratch, float, 2 * block);
     float *spectrum = FW_TAKE(&scratch, float, 2 * block);
     float *output = FW_TAKE(&scratch, float, 2 * block);
-    const FwProduct product = {.tiles = block / kernels->tile_frames,
-                               .newest = spectrum,
-                               .line = FW_TAKE(&scratch, float, 2 * block),
-                               .depth = 1,
+    const FwSpectrumLine line = {FW_TAKE(&scratch, float, 2 * block), .depth = 1, .filled = 1};
+    const FwProduct product = {.runs = &(FwPartitionRun){&line, 0, 1},
+                               .run_count = 1,
                                .filter = response,
-                               .partitions = 1,
-                               .terms = 1,
-                               .sum = spectrum};
+                               .ages = 1,
+                               .sum = spectrum,
+                               .batch = 1};
 
-    kernels->forward(filter.taps, NULL, response, block);
+    kernels->forward(filter.taps, NULL, response, response, 1, block);
     for (size_t half = 0; half < 2; half++) {
-        kernels->forward(half ? input : NULL, input + half * block, spectrum, block);
+        kernels->forward(half ? input : NULL, input + half * block, spectrum, line.spectra, 1,
+                         block);
         kernels->multiply(&product, 0, block / kernels->tile_frames);
         kernels->inverse(spectrum, output + half * block, block);
     }
@@ -93,35 +93,46 @@ static void check_tile(const float *tile, const double complex *truth, size_t bi
     }
 }
 
-TEST(products_wrap_round_the_line_and_look_ahead)
+static void check_products(const FwKernels *kernels, size_t batch)
 {
     FW_SCRATCH(scratch);
-    const size_t depth = 5;
+    const size_t bins = kernels->tile_frames;
+    const size_t floats = 2 * bins;
+    const FwSpectrumLine lines[] = {{uniform_noise(&scratch, 5 * floats, 1), 5, 3, 5},
+                                    {uniform_noise(&scratch, 9 * floats, 2), 9, 8, 7}};
+    const FwPartitionRun runs[] = {{&lines[0], 0, 5}, {&lines[1], 1, 1}, {&lines[1], 6, 3}};
+    const FwProduct p = {.runs = runs,
+                         .run_count = FW_COUNT(runs),
+                         .filter = uniform_noise(&scratch, 9 * floats, 3),
+                         .ages = SIZE_MAX,
+                         .sum = FW_TAKE(&scratch, float, floats),
+                         .batch = batch,
+                         .ahead = FW_TAKE(&scratch, float, 3 * floats),
+                         .spectrum_tiles = 1};
+    kernels->multiply(&p, 0, 1);
+
+    for (size_t lead = 0; lead < batch; lead++) {
+        double complex *sum = FW_TAKE(&scratch, double complex, bins);
+        const float *filter = p.filter;
+        for (const FwPartitionRun *run = runs; run < runs + p.run_count; run++) {
+            const FwSpectrumLine *line = run->line;
+            for (size_t k = run->first; k < run->first + run->count; k++, filter += floats) {
+                if (k >= lead && k - lead < line->filled) {
+                    const size_t slot = (line->slot + k - lead) % line->depth;
+                    add_true_products(sum, line->spectra + slot * floats, filter, bins);
+                }
+            }
+        }
+        check_tile(lead == 0 ? p.sum : p.ahead + (lead - 1) * floats, sum, bins);
+    }
+}
+
+TEST(products_wrap_round_the_line_and_look_ahead)
+{
     const FwKernels *kernels;
     for (size_t k = 0; (kernels = fw_kernels_available(k)); k++) {
-        const size_t bins = kernels->tile_frames;
-        const size_t floats = 2 * bins;
-        const FwProduct p = {.tiles = 1,
-                             .newest = uniform_noise(&scratch, floats, 1),
-                             .line = uniform_noise(&scratch, depth * floats, 2),
-                             .depth = depth,
-                             .slot = 3,
-                             .filter = uniform_noise(&scratch, depth * floats, 3),
-                             .partitions = depth,
-                             .terms = depth,
-                             .sum = FW_TAKE(&scratch, float, floats),
-                             .ahead = FW_TAKE(&scratch, float, 3 * floats),
-                             .ahead_count = 3};
-        kernels->multiply(&p, 0, 1);
-        assert_memory_equal(p.line + p.slot * floats, p.newest, floats * sizeof(float));
-
-        for (size_t lead = 0; lead <= p.ahead_count; lead++) {
-            double complex *sum = FW_TAKE(&scratch, double complex, bins);
-            for (size_t age = 0; age + lead < depth; age++) {
-                add_true_products(sum, p.line + (p.slot + age) % depth * floats,
-                                  p.filter + (age + lead) * floats, bins);
-            }
-            check_tile(lead == 0 ? p.sum : p.ahead + (lead - 1) * floats, sum, bins);
+        for (size_t batch = 1; batch <= 4; batch *= 2) {
+            check_products(kernels, batch);
         }
     }
 }
