@@ -38,7 +38,7 @@ FwFir bass_filter(FwScratch *scratch, size_t taps, uint64_t seed)
     }
     double energy = 0;
     for (size_t n = 0; n < taps; n++) {
-        sum[n] *= fw_square(fw_square(sin(M_PI * (double)n / (double)taps)));
+        sum[n] *= pow(sin(M_PI * (double)n / (double)taps), 8);
         energy += fw_square(sum[n]);
     }
     float *scaled = FW_TAKE(scratch, float, taps);
