@@ -109,7 +109,11 @@ static FwMeasurement *analyse(Request *request, const FwStimulus *stimulus,
         fw_measurement_free(reference);
     }
     const FwAudio microphone = channel_of(recording, microphone_channel(request, recording));
-    return fw_analyse(stimulus, &microphone, &request->options, NULL, error);
+    FwMeasurement *measurement = fw_analyse(stimulus, &microphone, &request->options, NULL, error);
+    if (measurement && measurement->time_base == FW_TIME_UNKNOWN) {
+        measurement->time_base = request->loopback ? FW_TIME_COMMON : FW_TIME_OWN;
+    }
+    return measurement;
 }
 
 static FwMeasurement *measure(Request *request, const char *path, FwError *error)

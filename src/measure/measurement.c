@@ -43,6 +43,7 @@ void fw_measurement_free(FwMeasurement *measurement)
     }
     free(measurement->levels);
     fw_audio_free(&measurement->response);
+    fw_audio_free(&measurement->through);
     fw_volterra_kernels_free(&measurement->kernels);
     free(measurement);
 }
@@ -176,6 +177,12 @@ static FwMeasurement *copy_around(const FwMeasurement *measurement, FwAudio resp
             FwCurve *curve = fw_level_curve(&copy->levels[i], c);
             *curve = fw_curve_copy(curve);
         }
+    }
+    copy->through = (FwAudio){0};
+    if (measurement->through.frames > 0 && measurement->through.rate_hz == response.rate_hz) {
+        copy->through = measurement->through;
+        copy->through.samples =
+            fw_duplicate(copy->through.samples, copy->through.frames, sizeof(float));
     }
     FwVolterraKernels *kernels = &copy->kernels;
     if (kernels->taps) {

@@ -48,6 +48,13 @@ typedef struct FwLineUp {
     double spl_dba;
 } FwLineUp;
 
+/** Whether a measurement's times can be compared with another loudspeaker's. */
+typedef enum FwTimeBase {
+    FW_TIME_UNKNOWN, /**< Its file does not say. */
+    FW_TIME_COMMON,
+    FW_TIME_OWN, /**< They hold whatever time passed between starting to record and to play. */
+} FwTimeBase;
+
 struct FwMeasurement {
     /**
      * One impulse response per level, as true gain: a wire has a single tap of 1 at every level.
@@ -60,6 +67,10 @@ struct FwMeasurement {
     /* Times count from when the stimulus left the output, so loudspeakers keep their timing. */
     double start_seconds;   /**< Of the responses' first frame. May be negative. */
     double arrival_seconds; /**< Of the direct sound. */
+    FwTimeBase time_base;
+
+    /** The impulse response of the crossover that it was measured through. Empty if unknown. */
+    FwAudio through;
 
     double drift_ppm; /**< How fast the microphone's clock ran. Removed already. NAN if unknown. */
     double low_hz;    /**< The band that the stimulus or the file covered. */
@@ -91,7 +102,7 @@ void fw_response_from_levels(const FwCurve *level, double rate_hz, float *taps, 
 /** A copy of the responses with frames of silence around them. */
 FwAudio fw_measurement_padded(const FwMeasurement *measurement, size_t before, size_t after);
 
-/** A copy with the same frequency response and times at another rate. */
+/** A copy with the same frequency response and times at another rate, without `through`. */
 FwMeasurement *fw_measurement_at_rate(const FwMeasurement *measurement, double rate_hz);
 
 /** The `response.frames` taps that linear design uses. */

@@ -8,6 +8,7 @@
 
 enum {
     MOST_CURVE_POINTS = 4096,
+    MOST_CROSSOVER_TAPS = 4 * FW_MAX_TAPS,
     MOST_KERNEL_LENGTH = 1024,
     MOST_KERNEL_ROWS = 1 + 128,
 };
@@ -52,6 +53,9 @@ static const Field kernel_fields[] = {
 static const char *const curve_keys[FW_LEVEL_CURVES] = {
     "snr", "coherence", "harmonic_2", "harmonic_3", "harmonic_4", "harmonic_5", "thd",
 };
+
+/** In the order of FwTimeBase. */
+static const char *const time_base_names[] = {"unknown", "common", "own", NULL};
 
 static void write_fields(json_t *object, const Field *fields, const void *values)
 {
@@ -207,6 +211,10 @@ json_t *fw_measurement_describe(const FwMeasurement *measurement)
                   measurement->response.rate_hz, "magnitude_only", measurement->magnitude_only,
                   "main_channel", (json_int_t)measurement->main_level + 1);
     write_fields(object, measurement_fields, measurement);
+    if (measurement->time_base != FW_TIME_UNKNOWN) {
+        json_object_set_new(object, "time_base",
+                            json_string(time_base_names[measurement->time_base]));
+    }
     json_t *levels = json_array();
     for (size_t i = 0; i < measurement->response.channels; i++) {
         json_array_append_new(levels, write_level(measurement, i));
@@ -221,7 +229,36 @@ json_t *fw_measurement_to_json(const FwMeasurement *measurement)
     if (measurement->kernels.taps) {
         json_object_set_new(object, "kernels", write_kernels(&measurement->kernels));
     }
+    const FwAudio *through = &measurement->through;
+    if (through->frames > 0) {
+        json_object_set_new(object, "through",
+                            fw_json_from_floats(through->samples, through->frames));
+    }
     return object;
+}
+
+/** How the take was made: on which time base, and through which crossover. */
+static bool read_path(FwMeasurement *measurement, const json_t *object, FwError *error)
+{
+    size_t time_base = FW_TIME_UNKNOWN;
+    if (json_object_get(object, "time_base") &&
+        !fw_json_choice(object, "time_base", time_base_names, &time_base, error)) {
+        return false;
+    }
+    measurement->time_base = (FwTimeBase)time_base;
+    if (!json_object_get(object, "through")) {
+        return true;
+    }
+    FwAudio *through = &measurement->through;
+    *through = (FwAudio){measurement->response.rate_hz, .channels = 1};
+    through->samples =
+        fw_json_floats(object, "through", MOST_CROSSOVER_TAPS, &through->frames, error);
+    if (!through->samples) {
+        return false;
+    }
+    const double power = fw_mean_square(through->samples, through->frames);
+    return (power > 0 && isfinite(power)) ||
+           FW_FAIL(error, FW_ERR_FORMAT, "\"through\" is silent or not finite");
 }
 
 bool fw_measurement_from_json(FwMeasurement *measurement, const json_t *object, FwError *error)
@@ -233,7 +270,7 @@ bool fw_measurement_from_json(FwMeasurement *measurement, const json_t *object, 
     const json_t *kernels = json_object_get(object, "kernels");
     if (!read_fields(object, measurement_fields, measurement, error) ||
         !fw_json_optional_switch(object, "magnitude_only", &measurement->magnitude_only, error) ||
-        !read_levels(measurement, object, error) ||
+        !read_levels(measurement, object, error) || !read_path(measurement, object, error) ||
         (kernels && !read_kernels(kernels, &measurement->kernels, error))) {
         return false;
     }

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "design/system/takes.h"
 #include "engine/chain.h"
 #include "engine/output/headroom.h"
 #include "engine/profile/response.h"
@@ -206,6 +207,10 @@ static FwMeasurement *analyse(const FwChild *child, Take *take, FwError *error)
         const FwError cause = *error;
         fw_error_set(error, cause.status, "%s (the volume and trim take %.0f dB off the stimulus)",
                      cause.message, -options.gain_db);
+    }
+    if (measurement) {
+        measurement->time_base = FW_TIME_COMMON;
+        fw_take_record_crossover(measurement, take->plan->laid, (size_t)take->plan->channel - 1);
     }
     return measurement;
 }
