@@ -4,6 +4,7 @@
 #include "deviation.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
+#include "engine/profile/route.h"
 #include "fit.h"
 #include "kernels.h"
 #include "level_model.h"
@@ -53,8 +54,31 @@ static bool check_output(const FwOutput *output, FwError *error)
                    "the board runs one stage of level bins, and this output has %zu", tables);
 }
 
+/* The board runs one series, so of a matrix it can take only an output that has a single route. */
+static bool join_route(FwScratch *scratch, const FwProfile *profile, size_t index, FwOutput *joined,
+                       FwError *error)
+{
+    FwRoute only = {0};
+    size_t count = 0;
+    for (size_t input = 0; input < profile->input_count; input++) {
+        for (FwRoute route = fw_routes(input, index); fw_route_next(profile, &route); count++) {
+            only = route;
+        }
+    }
+    if (count != 1) {
+        return FW_FAIL(error, FW_ERR_UNSUPPORTED,
+                       "output %zu sums %zu signals that are filtered apart, and the board has one "
+                       "input and one row of stages; it cannot hold this filter matrix",
+                       index + 1, count);
+    }
+    *joined = (FwOutput){.series = fw_route_stages(scratch, profile, &only)};
+    joined->mix[only.input] = only.factor;
+    return true;
+}
+
 /* A view of the profile that has only the chosen output. */
-static bool choose_output(const FwProfile *profile, int channel, FwProfile *view, FwError *error)
+static bool choose_output(FwScratch *scratch, const FwProfile *profile, int channel,
+                          FwProfile *view, FwError *error)
 {
     if ((size_t)channel > profile->output_count && !fw_profile_is_single(profile)) {
         return FW_FAIL(error, FW_ERR_OPTION, "--channel %d: the profile's last output is %zu",
@@ -65,10 +89,16 @@ static bool choose_output(const FwProfile *profile, int channel, FwProfile *view
             "the board has one channel, and gets output 1 of %zu; --channel picks another",
             profile->output_count);
     }
-    *view = *profile;
-    view->outputs += channel > 0 && profile->output_count > 1 ? channel - 1 : 0;
-    view->output_count = 1;
-    return check_output(view->outputs, error);
+    const size_t index = channel > 0 && profile->output_count > 1 ? (size_t)channel - 1 : 0;
+    FwOutput *output = FW_TAKE(scratch, FwOutput, 1);
+    *output = profile->outputs[index];
+    *view = (FwProfile){.rate_hz = profile->rate_hz,
+                        .input_count = profile->input_count,
+                        .output_count = 1,
+                        .outputs = output};
+    return (fw_profile_only_mixes(profile, index) ||
+            join_route(scratch, profile, index, output, error)) &&
+           check_output(output, error);
 }
 
 static void report_stages(FILE *report, FwC31Path path, const FwC31Image *image)
@@ -163,10 +193,11 @@ static bool port(const FwProfile *original, const FwProfile *converted, int divi
 bool fw_c31_export(const FwProfile *profile, FwC31Options options, const char *path, FILE *report,
                    FwError *error)
 {
+    FW_SCRATCH(scratch);
     int divider_b;
     FwProfile chosen;
     if (!choose_divider(profile, options.rate_hz, &divider_b, error) ||
-        !choose_output(profile, options.channel, &chosen, error)) {
+        !choose_output(&scratch, profile, options.channel, &chosen, error)) {
         return false;
     }
     FwProfile *converted = fw_profile_at_rate(&chosen, fw_c31_rate_hz(divider_b), error);

@@ -2,7 +2,7 @@
 #include "base/log.h"
 #include "base/same_file.h"
 #include "cli/arguments.h"
-#include "ctl/config_load.h"
+#include "cli/configured.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
 #include "format/export/exporter.h"
@@ -46,24 +46,6 @@ static const FwSetting settings[] = {
     {0},
 };
 
-static FwProfile *lay_out(const FwProfile *profile, double rate_hz, const FwConfigSource *source,
-                          FwError *error)
-{
-    FwConfig config;
-    if (!fw_config_load(source, &config, error)) {
-        return NULL;
-    }
-    FwProfile *laid = fw_layout_apply(config.layout, profile, rate_hz, (size_t)config.host.inputs,
-                                      (size_t)config.channels, error);
-    for (int n = 0; n < config.channels; n++) {
-        if (fw_output_limits_exist(&config.limits[n])) {
-            fw_log_warning("output %d's limits are not exported", n + 1);
-        }
-    }
-    fw_config_free(&config);
-    return laid;
-}
-
 /** A tweeter that relies on the daemon's crossover would get the full range from the export. */
 static void warn_of_layout_left_behind(void)
 {
@@ -83,7 +65,7 @@ static FwProfile *fit(const FwProfile *profile, const FwExporter *exporter, cons
 {
     const double rate_hz = options->rate_hz > 0 ? options->rate_hz : profile->rate_hz;
     if (options->config.path[0]) {
-        return lay_out(profile, rate_hz, &options->config, error);
+        return fw_configured_profile(profile, rate_hz, &options->config, "exported", error);
     }
     warn_of_layout_left_behind();
     if (!fw_profile_is_single(profile)) {
@@ -96,7 +78,8 @@ static FwProfile *fit(const FwProfile *profile, const FwExporter *exporter, cons
         }
         return fw_profile_at_rate(profile, rate_hz, error);
     }
-    const size_t usual = exporter->lists_channels ? 2 : 1;
+    const size_t usual =
+        exporter->lists_channels || (exporter->lists_paths && profile->path_count > 0) ? 2 : 1;
     const size_t channels = options->channels > 0 ? (size_t)options->channels : usual;
     return fw_profile_fit(profile, rate_hz, channels, channels, error);
 }
@@ -122,7 +105,8 @@ static bool export_to_board(const char *path, const Options *options, FwError *e
 {
     FwProfile *profile = fw_profile_load(path, error);
     if (profile && options->config.path[0]) {
-        FwProfile *laid = lay_out(profile, profile->rate_hz, &options->config, error);
+        FwProfile *laid =
+            fw_configured_profile(profile, profile->rate_hz, &options->config, "exported", error);
         fw_profile_free(profile);
         profile = laid;
     } else if (profile) {

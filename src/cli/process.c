@@ -2,6 +2,7 @@
 #include "base/log.h"
 #include "base/same_file.h"
 #include "cli/arguments.h"
+#include "cli/configured.h"
 #include "engine/chain.h"
 #include "engine/profile/convert.h"
 #include "engine/samples.h"
@@ -15,6 +16,7 @@ enum {
 typedef struct Options {
     char profile[FW_TEXT_SIZE];
     int block_frames;
+    FwConfigSource config;
 } Options;
 
 static const FwSetting settings[] = {
@@ -23,6 +25,8 @@ static const FwSetting settings[] = {
     {"block", FW_SETTING_INTEGER, offsetof(Options, block_frames), "FRAMES",
      "frames in each call to the engine; the result is the same for any", .low = 1,
      .high = FW_MAX_TAPS},
+    {"config", FW_SETTING_TEXT, offsetof(Options, config.path), "FILE",
+     .help = "take the channels, routing, crossovers and bands from the daemon's configuration"},
     {0},
 };
 
@@ -64,12 +68,39 @@ static bool fit_profile(Job *job, const FwProfile *profile, FwError *error)
     return job->profile != NULL;
 }
 
-static bool open_inputs(Job *job, const char *profile_path, const char *path, FwError *error)
+/** A file may lack the daemon's last inputs if no output takes them. */
+static bool check_configured_inputs(const FwProfile *laid, size_t channels, FwError *error)
 {
-    FwProfile *profile = fw_profile_load(profile_path, error);
-    job->reader = profile ? fw_audio_reader_new(path, &job->shape, error) : NULL;
-    const bool opened =
-        job->reader && (fit_profile(job, profile, error) || FW_FAIL_IN(error, "%s", path));
+    bool fits = channels <= laid->input_count;
+    for (size_t input = channels; input < laid->input_count; input++) {
+        for (size_t n = 0; n < laid->output_count; n++) {
+            fits &= !fw_profile_feeds(laid, input, n);
+        }
+    }
+    return fits ||
+           FW_FAIL(error, FW_ERR_UNSUPPORTED,
+                   "it has %zu channel%s, but the configuration has %zu input%s", channels,
+                   channels == 1 ? "" : "s", laid->input_count, laid->input_count == 1 ? "" : "s");
+}
+
+static bool fit_to_file(Job *job, const FwProfile *profile, const Options *options,
+                        const char *path, FwError *error)
+{
+    if (!options->config.path[0]) {
+        return fit_profile(job, profile, error) || FW_FAIL_IN(error, "%s", path);
+    }
+    job->profile =
+        fw_configured_profile(profile, job->shape.rate_hz, &options->config, "applied", error);
+    return job->profile && (check_configured_inputs(job->profile, job->shape.channels, error) ||
+                            FW_FAIL_IN(error, "%s", path));
+}
+
+static bool open_inputs(Job *job, const Options *options, const char *path, FwError *error)
+{
+    FwProfile *profile = options->profile[0] ? fw_profile_load(options->profile, error) : NULL;
+    job->reader =
+        profile || !options->profile[0] ? fw_audio_reader_new(path, &job->shape, error) : NULL;
+    const bool opened = job->reader && fit_to_file(job, profile, options, path, error);
     fw_profile_free(profile);
     return opened;
 }
@@ -91,8 +122,9 @@ static void run_block(Job *job, size_t start, size_t frames)
 {
     const float *inputs[FW_MAX_CHANNELS];
     float *outputs[FW_MAX_CHANNELS];
-    for (size_t n = 0; n < job->input.channels; n++) {
-        inputs[n] = fw_audio_channel(&job->input, n) + start;
+    for (size_t n = 0; n < job->profile->input_count; n++) {
+        /* Any channel can stand in for an input that nothing takes. */
+        inputs[n] = fw_audio_channel(&job->input, n < job->input.channels ? n : 0) + start;
     }
     for (size_t n = 0; n < job->output.channels; n++) {
         outputs[n] = fw_audio_channel(&job->output, n) + start;
@@ -163,16 +195,19 @@ static int run(int count, char **words)
     if (fw_arguments_parse(&fw_command_process, groups, count, words) != 2) {
         return fw_command_misuse(&fw_command_process, "name one input file and one output file");
     }
-    if (!options.profile[0]) {
+    if (!options.profile[0] && !options.config.path[0]) {
         return fw_command_misuse(&fw_command_process, "name the profile with --profile");
     }
     if (fw_file_is_same(options.profile, words[1])) {
         return fw_command_misuse(&fw_command_process, "the output would overwrite the profile");
     }
+    if (fw_file_is_same(options.config.path, words[1])) {
+        return fw_command_misuse(&fw_command_process,
+                                 "the output would overwrite the configuration");
+    }
     Job job = {0};
     FwError error;
-    const bool done = open_inputs(&job, options.profile, words[0], &error) &&
-                      start_chain(&job, &error) &&
+    const bool done = open_inputs(&job, &options, words[0], &error) && start_chain(&job, &error) &&
                       write_output(&job, words[1], (size_t)options.block_frames, &error);
     if (done) {
         warn(&job);
@@ -184,10 +219,11 @@ static int run(int count, char **words)
 const FwCommand fw_command_process = {
     .name = "process",
     .summary = "run an audio file through a profile",
-    .usage = "--profile PROFILE.json [--block FRAMES] IN.wav OUT.wav",
+    .usage = "--profile PROFILE.json [--config FILE] [--block FRAMES] IN.wav OUT.wav",
     .details = "Runs the profile alone, with no volume and no limiter, at the input's rate. The "
                "output is a\nfloat WAV of the input's length. A profile with one channel applies "
-               "to every channel.",
+               "to every channel.\nWith --config it writes what the daemon would send to each "
+               "loudspeaker at 0 dB, and --profile\nmay be left out.",
     .example = "flatwave process --profile room.json music.flac corrected.wav",
     .run = run,
 };

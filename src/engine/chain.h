@@ -1,4 +1,4 @@
-/* A profile made ready to run: the mixes and the stages, with no volume and no limiter. */
+/* A profile made ready to run: its stages, paths and mixes, with no volume and no limiter. */
 #pragma once
 
 #include "engine/profile/profile.h"

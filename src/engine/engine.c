@@ -129,7 +129,7 @@ static void take_note_of(FwEngine *engine, const FwProfile *profile)
     for (size_t n = 0; n < profile->output_count; n++) {
         const FwOutput *output = &profile->outputs[n];
         engine->levels_followed[n] = meters_gain(output);
-        if (fw_output_input_count(output) == 0) {
+        if (fw_profile_is_silent(profile, n)) {
             fw_log_warning("output %zu is silent: the profile gives it no input", n + 1);
         }
     }

@@ -1,6 +1,7 @@
 #include "engine/program.h"
 
-#include "engine/profile/response.h"
+#include "engine/profile/bypass.h"
+#include "engine/profile/route.h"
 #include "engine/realtime.h"
 
 #include <stdlib.h>
@@ -14,20 +15,21 @@ bool fw_spare_buffers_init(FwSpareBuffers *spare, size_t channels)
     return spare->samples != NULL;
 }
 
-static FwChain *new_bypass_chain(const FwProfile *profile, const FwChainOptions *options,
-                                 FwError *error)
+static bool start_bypass(FwProgram *program, const FwProfile *profile,
+                         const FwChainOptions *options, FwError *error)
 {
-    FwProfile *plain = fw_profile_copy_outline(profile, error);
-    for (size_t n = 0; plain && n < profile->output_count; n++) {
-        const bool added =
-            fw_output_append_match(&plain->outputs[n], profile, n, error) &&
-            fw_profile_add_from(plain, n, &profile->outputs[n], FW_CROSSOVER_STAGES, error);
-        plain = fw_profile_keep_if(added, plain);
-    }
+    FwProfile *plain = fw_profile_bypassed(profile, error);
     const FwChainOptions unmetered = {.convolver = options->convolver};
-    FwChain *chain = plain ? fw_chain_new(plain, &unmetered, error) : NULL;
+    program->bypass = plain ? fw_chain_new(plain, &unmetered, error) : NULL;
+    if (program->bypass) {
+        const size_t signals = fw_max_size(plain->output_count, plain->path_count);
+        program->may_rest = fw_chain_memory_frames(program->bypass) * signals <= FW_WAKING_SAMPLES;
+        for (size_t n = 0; n < plain->output_count; n++) {
+            program->may_rest &= fw_routes_memory_frames(plain, n, FW_CROSSOVER_STAGES) == 0;
+        }
+    }
     fw_profile_free(plain);
-    return chain;
+    return program->bypass != NULL;
 }
 
 FwProgram *fw_program_new(const FwProfile *profile, const FwChainOptions *options, FwError *error)
@@ -38,15 +40,9 @@ FwProgram *fw_program_new(const FwProfile *profile, const FwChainOptions *option
     }
     program->output_count = profile->output_count;
     program->full = fw_chain_new(profile, options, error);
-    program->bypass = program->full ? new_bypass_chain(profile, options, error) : NULL;
-    if (!program->bypass) {
+    if (!program->full || !start_bypass(program, profile, options, error)) {
         fw_program_free(program);
         return NULL;
-    }
-    program->may_rest =
-        fw_chain_memory_frames(program->bypass) * profile->output_count <= FW_WAKING_SAMPLES;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        program->may_rest &= fw_profile_memory_frames(profile, n, FW_CROSSOVER_STAGES) == 0;
     }
     return program;
 }
@@ -60,9 +56,16 @@ void fw_program_free(FwProgram *program)
     }
 }
 
+/** The crossover that bypass gives a matrix may ring for longer than the matrix does. */
+static size_t memory_frames(const FwProgram *program)
+{
+    return fw_max_size(fw_chain_memory_frames(program->full),
+                       fw_chain_memory_frames(program->bypass));
+}
+
 bool fw_program_is_warm(const FwProgram *program)
 {
-    return program->fed_to - program->fed_from >= fw_chain_memory_frames(program->full);
+    return program->fed_to - program->fed_from >= memory_frames(program);
 }
 
 void fw_program_feed(FwProgram *program, const FwInputHistory *history, uint64_t end,
@@ -85,8 +88,7 @@ bool fw_program_prime(FwProgram *program, FwInputHistory *history, size_t period
     if (!fw_spare_buffers_init(&spare, program->output_count)) {
         return FW_FAIL_MEMORY(error);
     }
-    program->fed_from =
-        fw_input_history_hold(history, fw_chain_memory_frames(program->full), period_frames);
+    program->fed_from = fw_input_history_hold(history, memory_frames(program), period_frames);
     program->fed_to = program->fed_from;
 
     /* Each lap covers what arrived during the one before. If that does not shrink, it never will.

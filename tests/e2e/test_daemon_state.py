@@ -113,9 +113,9 @@ def test_state_from_a_newer_version_is_refused_and_left_alone(start_daemon, file
     daemon.ask("/volume", -1)
     daemon.stop()
     path = daemon.state / file
-    newer = json.dumps({**json.loads(path.read_text()), "version": 2})
+    newer = json.dumps({**json.loads(path.read_text()), "version": 99})
     path.write_text(newer)
-    assert "version 2" in refusal_to_start(daemon)
+    assert "version 99" in refusal_to_start(daemon)
     assert path.read_text() == newer
 
 

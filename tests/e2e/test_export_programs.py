@@ -13,7 +13,7 @@ import soundfile
 from scipy import signal
 
 from support import profiles
-from support.profiles import error_db, every_kind, noise, reference
+from support.profiles import error_db, every_kind, every_route, noise, reference
 from support.program import flatwave
 from support.waiting import wait_until
 
@@ -33,10 +33,10 @@ def cycles(count):
     return np.tile(noise(CYCLE, 2), (count, 1))
 
 
-def ends_right(recording, limit_db):
+def ends_right(profile, recording, limit_db):
     if len(recording) < CYCLE:
         return False
-    wanted = reference(every_kind(), cycles(8))[-CYCLE:]
+    wanted = reference(profile, cycles(8))[-CYCLE:]
     found = recording[-CYCLE:]
     lag = signal.correlate(np.tile(found[:, 0], 2), wanted[:, 0], "valid").argmax()
     return error_db(np.roll(found, -lag, axis=0), wanted) < limit_db
@@ -51,17 +51,22 @@ def running(*words, **options):
             process.terminate()
 
 
+@pytest.fixture(params=[every_kind, every_route])
+def profile(request):
+    return request.param()
+
+
 @pytest.fixture
-def export(tmp_path):
+def export(profile, tmp_path):
     def write(form):
         path = tmp_path / "my filters/room.conf"
         path.parent.mkdir()
-        flatwave("export", "--format", form, profiles.save(every_kind(), tmp_path), "-o", path)
+        flatwave("export", "--format", form, profiles.save(profile, tmp_path), "-o", path)
         return path
     return write
 
 
-def test_brutefir_plays_the_profile(export, absent_jack, tmp_path):
+def test_brutefir_plays_the_profile(profile, export, absent_jack, tmp_path):
     probe = absent_jack.start(period=1024).probe
     inputs = [f"brutefir:input-{n}" for n in range(2)]
     outputs = [f"brutefir:output-{n}" for n in range(OUTPUTS)]
@@ -69,11 +74,11 @@ def test_brutefir_plays_the_profile(export, absent_jack, tmp_path):
     with running("brutefir", "-nodefault", path.name, cwd=path.parent,
                  env=os.environ | {"HOME": str(tmp_path)}):
         probe.wait_for(*inputs, *outputs)
-        wait_until(lambda: ends_right(probe.play(cycles(8), inputs, outputs), -85),
+        wait_until(lambda: ends_right(profile, probe.play(cycles(8), inputs, outputs), -85),
                    "the right sound")
 
 
-def test_pipewire_plays_the_profile(export, pipewire, tmp_path, monkeypatch):
+def test_pipewire_plays_the_profile(profile, export, pipewire, tmp_path, monkeypatch):
     (tmp_path / "client.conf").write_text(PIPEWIRE_CLIENT)
     (tmp_path / "client.conf.d").mkdir()
     export("pipewire").rename(tmp_path / "client.conf.d/room.conf")
@@ -105,4 +110,4 @@ def test_pipewire_plays_the_profile(export, pipewire, tmp_path, monkeypatch):
         for source, sink in links:
             wait_until(lambda: link(source, sink), f"a link to {sink}")
         # PipeWire leaves out the last taps below 1e-6, which shows on the quiet subwoofer.
-        wait_until(lambda: ends_right(recorded(), -55), "the right sound")
+        wait_until(lambda: ends_right(profile, recorded(), -55), "the right sound")

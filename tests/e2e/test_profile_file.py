@@ -27,7 +27,7 @@ def test_version_1_is_read(tmp_path, text):
 
 
 DAMAGED = {
-    "version 2 is newer": single() | {"version": 2, "novelty": 1},
+    "version 3 is newer": single() | {"version": 3, "novelty": 1},
     "not a profile": {"rate_hz": 48000},
     "44100.5 Hz": single(rate=44100.5),
     "\"outputs\" has 65 entries": routed([([1], [])] * 65),

@@ -2,64 +2,167 @@
 
 #include "base/log.h"
 #include "engine/profile/rate/recursive.h"
+#include "engine/profile/route.h"
 #include "engine/stages/kinds.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-static bool convert_stage(const FwStage *stage, double from_hz, double to_hz, FwOutput *output,
-                          size_t *added_frames, FwError *error)
+/** The delay that converting a series has added to it. */
+typedef struct Added {
+    size_t frames[FW_ROLE_COUNT];
+} Added;
+
+static bool convert_stage(const FwStage *stage, FwConversion conversion, FwStageSeries *series,
+                          Added *added, FwError *error)
 {
-    const FwStageType *type = fw_stage_type(stage);
-    if (!type->convert || from_hz == to_hz) {
+    conversion.type = fw_stage_type(stage);
+    if (!conversion.type->convert || conversion.from_hz == conversion.to_hz) {
         if (stage->kind == FW_STAGE_BANDS) {
-            fw_bands_warn_of_misfits(stage, to_hz);
+            fw_bands_warn_of_misfits(stage, conversion.to_hz);
         }
-        return fw_output_append(output, *stage, error);
+        return fw_series_append(series, *stage, error);
     }
     FW_SCRATCH(scratch);
-    FwConversion conversion = {
-        .from_hz = from_hz, .to_hz = to_hz, .type = type, .scratch = &scratch};
-    bool whole = type->convert(stage, &conversion, error);
+    conversion.scratch = &scratch;
+    bool whole = conversion.type->convert(stage, &conversion, error);
     for (size_t i = 0; whole && i < conversion.stage_count; i++) {
-        whole = fw_output_append(output, conversion.stages[i], error);
+        whole = fw_series_append(series, conversion.stages[i], error);
     }
-    *added_frames += conversion.added_frames;
+    added->frames[stage->role] += conversion.added_frames;
     return whole;
 }
 
-/** Converts the stages, and counts the delay that this adds to each output under each role. */
-static bool convert_stages(const FwProfile *from, FwProfile *to,
-                           size_t added_frames[][FW_MAX_CHANNELS], FwError *error)
+static bool has_parallel_route(const FwProfile *profile, const FwPath *path)
 {
-    for (size_t n = 0; n < from->output_count; n++) {
-        for (size_t i = 0; i < from->outputs[n].stage_count; i++) {
-            const FwStage *stage = &from->outputs[n].stages[i];
-            if (!convert_stage(stage, from->rate_hz, to->rate_hz, &to->outputs[n],
-                               &added_frames[stage->role][n], error)) {
-                return FW_FAIL_IN(error, "output %zu: stage %zu", n + 1, i + 1);
-            }
+    FwRoute route = fw_routes(path->input, path->output);
+    size_t count = 0;
+    while (count < 2 && fw_route_next(profile, &route)) {
+        count++;
+    }
+    return count == 2;
+}
+
+static bool convert_series(const FwProfile *from, FwProfile *to, FwPlace place, Added *added,
+                           FwError *error)
+{
+    FwConversion conversion = {.from_hz = from->rate_hz, .to_hz = to->rate_hz};
+    if (place.kind == FW_ON_PATH) {
+        const FwPath *path = &from->paths[place.index];
+        conversion.keep_phase = has_parallel_route(from, path);
+        if (!fw_profile_open_path(to, path->input, path->output, error)) {
+            return false;
+        }
+    }
+    const FwStageSeries *series = fw_profile_series(from, place);
+    for (size_t i = 0; i < series->stage_count; i++) {
+        if (!convert_stage(&series->stages[i], conversion, fw_profile_series_to_change(to, place),
+                           added, error)) {
+            return FW_FAIL_IN(error, "%s %zu: stage %zu", fw_place_names[place.kind],
+                              place.index + 1, i + 1);
         }
     }
     return true;
 }
 
-/** Role by role, so that the outputs stay in step when one role's stages are bypassed. */
-static bool share_added_delay(FwProfile *profile, FwRole role, const size_t *added_frames,
-                              size_t *total_frames, FwError *error)
+static Added later_of(Added one, Added other)
 {
-    size_t most = 0;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        most = fw_max_size(most, added_frames[n]);
+    for (FwRole role = 0; role < FW_ROLE_COUNT; role++) {
+        one.frames[role] = fw_max_size(one.frames[role], other.frames[role]);
     }
-    *total_frames += most;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        const FwStage delay = fw_stage_delay((double)(most - added_frames[n]) / profile->rate_hz);
-        if (added_frames[n] < most &&
-            !fw_output_append(&profile->outputs[n], fw_stage_as(role, delay), error)) {
+    return one;
+}
+
+static size_t total_frames(Added added)
+{
+    size_t frames = 0;
+    for (FwRole role = 0; role < FW_ROLE_COUNT; role++) {
+        frames += added.frames[role];
+    }
+    return frames;
+}
+
+/** Role by role, so that the outputs stay in step when one role's stages are bypassed. */
+static bool catch_up(FwStageSeries *series, Added has, Added wanted, double rate_hz, FwError *error)
+{
+    for (FwRole role = 0; role < FW_ROLE_COUNT; role++) {
+        const size_t frames = wanted.frames[role] - has.frames[role];
+        const FwStage delay = fw_stage_as(role, fw_stage_delay((double)frames / rate_hz));
+        if (frames > 0 && !fw_series_append(series, delay, error)) {
             return false;
         }
     }
     return true;
+}
+
+/** Brings all inputs, or all outputs, into step. Adds to `frames` the delay that they then share.
+ */
+static bool align_channels(FwProfile *profile, FwPlaceKind kind, const Added *added, size_t *frames,
+                           FwError *error)
+{
+    const size_t count = kind == FW_ON_INPUT ? profile->input_count : profile->output_count;
+    Added most = {0};
+    for (size_t n = 0; n < count; n++) {
+        most = later_of(most, added[n]);
+    }
+    *frames += total_frames(most);
+    bool whole = true;
+    for (size_t n = 0; whole && n < count; n++) {
+        whole = catch_up(fw_profile_series_to_change(profile, (FwPlace){kind, n}), added[n], most,
+                         profile->rate_hz, error);
+    }
+    return whole;
+}
+
+/** Brings all that an output sums into step. A factor in the mix cannot wait, so it becomes a path.
+ */
+static bool align_sum(FwProfile *profile, size_t output, const Added *on_paths, size_t path_count,
+                      Added *on_output, FwError *error)
+{
+    Added most = {0};
+    for (size_t i = 0; i < path_count; i++) {
+        most = profile->paths[i].output == output ? later_of(most, on_paths[i]) : most;
+    }
+    bool whole = true;
+    for (size_t i = 0; whole && i < path_count; i++) {
+        whole = profile->paths[i].output != output ||
+                catch_up(&profile->paths[i].series, on_paths[i], most, profile->rate_hz, error);
+    }
+    double *mix = profile->outputs[output].mix;
+    for (size_t input = 0; whole && total_frames(most) > 0 && input < profile->input_count;
+         input++) {
+        if (mix[input] != 0) {
+            FwStageSeries *path = fw_profile_open_path(profile, input, output, error);
+            whole = path && fw_series_append_trim(path, mix[input], 0, error) &&
+                    catch_up(path, (Added){0}, most, profile->rate_hz, error);
+            mix[input] = 0;
+        }
+    }
+    for (FwRole role = 0; role < FW_ROLE_COUNT; role++) {
+        on_output->frames[role] += most.frames[role];
+    }
+    return whole;
+}
+
+/** `added` is zeroed, and has room for each place of `from`. */
+static bool convert_all(const FwProfile *from, FwProfile *to, Added *added, FwError *error)
+{
+    bool whole = true;
+    for (size_t i = 0; whole && i < fw_profile_place_count(from); i++) {
+        whole = convert_series(from, to, fw_profile_place(from, i), &added[i], error);
+    }
+    const Added *on_paths = added + from->input_count;
+    Added *on_outputs = added + from->input_count + from->path_count;
+    for (size_t n = 0; whole && n < from->output_count; n++) {
+        whole = align_sum(to, n, on_paths, from->path_count, &on_outputs[n], error);
+    }
+    size_t frames = 0;
+    whole = whole && align_channels(to, FW_ON_INPUT, added, &frames, error) &&
+            align_channels(to, FW_ON_OUTPUT, on_outputs, &frames, error);
+    if (whole && frames > 0) {
+        fw_log_warning("running a profile made for %.0f Hz at %.0f Hz adds %.2f ms of delay",
+                       from->rate_hz, to->rate_hz, 1000 * (double)frames / to->rate_hz);
+    }
+    return whole;
 }
 
 FwProfile *fw_profile_at_rate(const FwProfile *profile, double rate_hz, FwError *error)
@@ -70,88 +173,8 @@ FwProfile *fw_profile_at_rate(const FwProfile *profile, double rate_hz, FwError 
         return NULL;
     }
     result->rate_hz = rate_hz;
-    size_t added_frames[FW_ROLE_COUNT][FW_MAX_CHANNELS] = {0};
-    size_t total_frames = 0;
-    bool whole = convert_stages(profile, result, added_frames, error);
-    for (FwRole role = 0; whole && role < FW_ROLE_COUNT; role++) {
-        whole = share_added_delay(result, role, added_frames[role], &total_frames, error);
-    }
-    if (whole && total_frames > 0) {
-        fw_log_warning("running a profile made for %.0f Hz at %.0f Hz adds %.2f ms of delay",
-                       profile->rate_hz, rate_hz, 1000 * (double)total_frames / rate_hz);
-    }
+    Added *added = calloc(fw_profile_place_count(profile), sizeof *added);
+    const bool whole = added ? convert_all(profile, result, added, error) : FW_FAIL_MEMORY(error);
+    free(added);
     return fw_profile_keep_if(whole, result);
-}
-
-static bool repeat_on_each(FwProfile *result, const FwOutput *single, FwError *error)
-{
-    for (size_t n = 0; n < result->output_count; n++) {
-        const size_t input = result->input_count == 1 ? 0 : n;
-        if (input < result->input_count) {
-            result->outputs[n].mix[input] = single->mix[0];
-        }
-        if (!fw_profile_add_from(result, n, single, FW_ALL_STAGES, error)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool place_outputs(FwProfile *result, const FwProfile *profile, FwError *error)
-{
-    if (profile->input_count > result->input_count ||
-        profile->output_count > result->output_count) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED,
-                       "the profile needs %zu in and %zu out, but there are %zu in and %zu out",
-                       profile->input_count, profile->output_count, result->input_count,
-                       result->output_count);
-    }
-    for (size_t n = 0; n < result->output_count; n++) {
-        memset(result->outputs[n].mix, 0, sizeof result->outputs[n].mix);
-    }
-    for (size_t n = 0; n < profile->output_count; n++) {
-        const FwOutput *output = &profile->outputs[n];
-        memcpy(result->outputs[n].mix, output->mix, profile->input_count * sizeof *output->mix);
-        if (!fw_profile_add_from(result, n, output, FW_ALL_STAGES, error)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-FwProfile *fw_profile_for_channels(const FwProfile *profile, size_t input_count,
-                                   size_t output_count, FwError *error)
-{
-    FwProfile *result = fw_profile_new(profile->rate_hz, input_count, output_count, error);
-    const bool whole =
-        result && fw_profile_copy_notes(result, profile, error) &&
-        (fw_profile_is_single(profile) ? repeat_on_each(result, &profile->outputs[0], error)
-                                       : place_outputs(result, profile, error));
-    return fw_profile_keep_if(whole, result);
-}
-
-static bool check_memory(const FwProfile *profile, size_t output_count, FwError *error)
-{
-    double needed_bytes = 0;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        for (size_t i = 0; i < profile->outputs[n].stage_count; i++) {
-            const FwStage *stage = &profile->outputs[n].stages[i];
-            const FwStageType *type = fw_stage_type(stage);
-            needed_bytes += type->running_bytes ? type->running_bytes(stage, profile->rate_hz) : 0;
-        }
-    }
-    needed_bytes *= (double)(fw_profile_is_single(profile) ? output_count : 1);
-    return fw_memory_limit_check(needed_bytes, "running the profile", error);
-}
-
-FwProfile *fw_profile_fit(const FwProfile *profile, double rate_hz, size_t input_count,
-                          size_t output_count, FwError *error)
-{
-    FwProfile *at_rate = profile ? fw_profile_at_rate(profile, rate_hz, error)
-                                 : fw_profile_new(rate_hz, 1, 1, error);
-    FwProfile *result = at_rate && check_memory(at_rate, output_count, error)
-                            ? fw_profile_for_channels(at_rate, input_count, output_count, error)
-                            : NULL;
-    fw_profile_free(at_rate);
-    return result;
 }

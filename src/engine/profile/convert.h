@@ -17,9 +17,15 @@ FwProfile *fw_profile_at_rate(const FwProfile *profile, double rate_hz, FwError 
 FwProfile *fw_profile_for_channels(const FwProfile *profile, size_t input_count,
                                    size_t output_count, FwError *error);
 
+/** Joins `input` to `output` as `model` joins its first input to its first output, times `factor`.
+ */
+bool fw_profile_repeat_routes(FwProfile *profile, size_t input, size_t output, double factor,
+                              const FwProfile *model, FwError *error);
+
 /**
- * Both of the above. A NULL profile gives one that passes each input to its output. One that would
- * take over half the machine's memory to run is refused, since a swap holds two.
+ * For the rate and the channels at once. A NULL profile gives one that passes each input to its
+ * output. One that would take over half the machine's memory to run is refused, since a swap holds
+ * two.
  */
 FwProfile *fw_profile_fit(const FwProfile *profile, double rate_hz, size_t input_count,
                           size_t output_count, FwError *error);

@@ -1,6 +1,8 @@
 #include "engine/profile/layout_state.h"
 
+#include "base/log.h"
 #include "engine/profile/convert.h"
+#include "engine/profile/feed.h"
 #include "engine/profile/response.h"
 #include "engine/stages/kinds.h"
 
@@ -85,7 +87,7 @@ static bool keep_bands(FwOutput *laid, const FwStage *stage, const FwLayoutOutpu
         }
     }
     const FwStage rest = fw_stage_as(stage->role, fw_stage_bands(bands, count));
-    const bool kept = count == 0 || fw_output_append(laid, rest, error);
+    const bool kept = count == 0 || fw_series_append(&laid->series, rest, error);
     fw_array_release(bands);
     return kept;
 }
@@ -116,7 +118,7 @@ static bool keep_stage(FwProfile *laid, size_t output, const FwStage *stage,
         return true;
     }
     timing->kept += latency;
-    return fw_output_append(&laid->outputs[output], *stage, error);
+    return fw_series_append(&laid->outputs[output].series, *stage, error);
 }
 
 static bool lay_crossover(FwProfile *laid, size_t output, const FwOutput *old,
@@ -143,9 +145,6 @@ static bool lay_outputs(FwProfile *laid, const FwProfile *fitted, const FwLayout
     for (size_t n = 0; n < laid->output_count; n++) {
         const FwLayoutOutput *wanted = &layout->outputs[n];
         const FwOutput *old = &fitted->outputs[n];
-        if (wanted->given[FW_LAYOUT_FROM]) {
-            memcpy(laid->outputs[n].mix, wanted->mix, sizeof wanted->mix);
-        }
         if (!lay_tone(laid, n, old, wanted, error) ||
             !(n < corrected_count ? fw_profile_add_from(laid, n, old, FW_CORRECTION_STAGES, error)
                                   : fw_output_append_match(&laid->outputs[n], fitted, 0, error)) ||
@@ -197,6 +196,60 @@ static bool lay_delays(FwProfile *laid, const FwLayout *layout, Timing *timings,
     return true;
 }
 
+/** Paths hold their routing, so a `from` line can only agree with them. */
+static void check_from_line(const FwProfile *fitted, size_t output, const double *mix)
+{
+    const FwFeedGrid grid = fw_feed_grid(fitted->rate_hz);
+    FwFeed main;
+    bool agrees = !fw_feed_find_main(fitted, &grid, output, &main) || main.bass_only ||
+                  mix[main.route.input] != 0;
+    for (size_t input = 0; input < fitted->input_count; input++) {
+        agrees &= mix[input] == 0 || fw_profile_feeds(fitted, input, output);
+    }
+    if (!agrees) {
+        fw_log_warning("output %zu: the profile's paths feed it from other inputs than its `from` "
+                       "line names; the line is not used",
+                       output + 1);
+    }
+}
+
+/** A profile of one channel is the same for whichever inputs an output takes, paths and all. */
+static bool reroute_single(FwProfile *laid, const FwProfile *fitted, const FwLayout *layout,
+                           FwError *error)
+{
+    bool whole = true;
+    fw_profile_clear_mixes(laid);
+    for (size_t input = 0; whole && input < laid->input_count; input++) {
+        whole = fw_series_append_from(&laid->inputs[input], &fitted->inputs[input], FW_ALL_STAGES,
+                                      error);
+        for (size_t n = 0; whole && n < laid->output_count; n++) {
+            const FwLayoutOutput *wanted = &layout->outputs[n];
+            const double factor = wanted->given[FW_LAYOUT_FROM]
+                                      ? wanted->mix[input]
+                                      : fw_profile_feeds(fitted, input, n);
+            whole = factor == 0 || fw_profile_repeat_routes(laid, input, n, factor, fitted, error);
+        }
+    }
+    return whole;
+}
+
+static bool lay_routing(FwProfile *laid, const FwProfile *fitted, const FwLayout *layout,
+                        bool single, FwError *error)
+{
+    if (single && fitted->path_count > 0) {
+        return reroute_single(laid, fitted, layout, error);
+    }
+    for (size_t n = 0; n < laid->output_count; n++) {
+        const FwLayoutOutput *wanted = &layout->outputs[n];
+        if (wanted->given[FW_LAYOUT_FROM] && fw_profile_has_path_to(fitted, n)) {
+            check_from_line(fitted, n, wanted->mix);
+        } else if (wanted->given[FW_LAYOUT_FROM]) {
+            memcpy(laid->outputs[n].mix, wanted->mix, sizeof wanted->mix);
+        }
+    }
+    return fw_profile_add_front_from(laid, fitted, error);
+}
+
 static bool check_channels(const FwLayout *layout, size_t input_count, size_t output_count,
                            FwError *error)
 {
@@ -216,11 +269,12 @@ FwProfile *fw_layout_apply(const FwLayout *layout, const FwProfile *profile, dou
     if (!fitted || !layout || layout->output_count == 0) {
         return fitted;
     }
-    const size_t corrected_count =
-        profile && !fw_profile_is_single(profile) ? profile->output_count : output_count;
+    const bool single = !profile || fw_profile_is_single(profile);
+    const size_t corrected_count = single ? output_count : profile->output_count;
     FwProfile *laid = fw_profile_copy_outline(fitted, error);
     Timing timings[FW_MAX_CHANNELS] = {0};
     const bool whole = laid && check_channels(layout, input_count, output_count, error) &&
+                       lay_routing(laid, fitted, layout, single, error) &&
                        lay_outputs(laid, fitted, layout, corrected_count, timings, error) &&
                        lay_delays(laid, layout, timings, error);
     fw_profile_free(fitted);

@@ -26,7 +26,8 @@ size_t fw_layout_output_count(const FwLayout *layout);
  * A new profile for this rate and these channels, as from fw_profile_fit(), with the layout laid
  * over it. Either may be NULL. On each output the stages run in the order tone, correction,
  * crossover. Each line replaces the profile's own setting of that kind on that output, and no
- * other, so laying it twice changes nothing.
+ * other, so laying it twice changes nothing. Inputs' stages and paths stay as they are, and an
+ * output that has paths takes no notice of `from`.
  */
 FwProfile *fw_layout_apply(const FwLayout *layout, const FwProfile *profile, double rate_hz,
                            size_t input_count, size_t output_count, FwError *error);

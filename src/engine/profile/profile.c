@@ -1,10 +1,12 @@
 #include "engine/profile/profile.h"
 
-#include "base/utf8.h"
 #include "engine/stages/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+const char *const fw_place_names[] = {
+    [FW_ON_INPUT] = "input", [FW_ON_PATH] = "path", [FW_ON_OUTPUT] = "output"};
 
 bool fw_rate_check(double rate_hz, FwError *error)
 {
@@ -54,13 +56,14 @@ void fw_profile_free(FwProfile *profile)
     if (!profile) {
         return;
     }
-    for (size_t n = 0; n < profile->output_count; n++) {
-        fw_output_clear(&profile->outputs[n]);
+    for (size_t i = 0; i < fw_profile_place_count(profile); i++) {
+        fw_series_clear(fw_profile_series_to_change(profile, fw_profile_place(profile, i)));
     }
     for (size_t i = 0; i < profile->note_count; i++) {
         free(profile->notes[i].key);
         free(profile->notes[i].value);
     }
+    free(profile->paths);
     free(profile->outputs);
     free(profile->notes);
     free(profile);
@@ -97,6 +100,9 @@ FwProfile *fw_profile_copy_outline(const FwProfile *profile, FwError *error)
     for (size_t n = 0; copy && n < profile->output_count; n++) {
         memcpy(copy->outputs[n].mix, profile->outputs[n].mix, sizeof copy->outputs[n].mix);
     }
+    if (copy) {
+        copy->crossover_hz = profile->crossover_hz;
+    }
     return fw_profile_keep_if(copy && fw_profile_copy_notes(copy, profile, error), copy);
 }
 
@@ -107,101 +113,98 @@ FwProfile *fw_profile_copy(const FwProfile *profile, FwError *error)
         const bool added = fw_profile_add_from(copy, n, &profile->outputs[n], FW_ALL_STAGES, error);
         copy = fw_profile_keep_if(added, copy);
     }
-    return copy;
-}
-
-bool fw_output_append(FwOutput *output, FwStage stage, FwError *error)
-{
-    if (output->stage_count == FW_MAX_STAGES) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED, "more than %d stages on one output",
-                       FW_MAX_STAGES);
-    }
-    FwStage *stages = realloc(output->stages, (output->stage_count + 1) * sizeof *stages);
-    if (!stages) {
-        return FW_FAIL_MEMORY(error);
-    }
-    output->stages = stages;
-    const FwStageType *type = fw_stage_type(&stage);
-    if (type->own && !type->own(&stage)) {
-        return FW_FAIL_MEMORY(error);
-    }
-    stages[output->stage_count++] = stage;
-    return true;
-}
-
-size_t fw_output_input_count(const FwOutput *output)
-{
-    size_t count = 0;
-    for (size_t input = 0; input < FW_MAX_CHANNELS; input++) {
-        count += output->mix[input] != 0;
-    }
-    return count;
-}
-
-bool fw_output_has(const FwOutput *output, FwStageKind kind)
-{
-    for (size_t i = 0; i < output->stage_count; i++) {
-        if (output->stages[i].kind == kind) {
-            return true;
-        }
-    }
-    return false;
-}
-
-size_t fw_output_memory_frames(const FwOutput *output, FwRoles roles, double rate_hz)
-{
-    size_t frames = 0;
-    for (size_t i = 0; i < output->stage_count; i++) {
-        const FwStage *stage = &output->stages[i];
-        if (fw_stage_is_in(stage, roles) && fw_stage_type(stage)->memory_frames) {
-            frames += fw_stage_type(stage)->memory_frames(stage, rate_hz);
-        }
-    }
-    return frames;
-}
-
-static void remove_stages(FwOutput *output, FwRoles roles)
-{
-    size_t kept = 0;
-    for (size_t i = 0; i < output->stage_count; i++) {
-        const FwStage *stage = &output->stages[i];
-        if (!fw_stage_is_in(stage, roles)) {
-            output->stages[kept++] = *stage;
-        } else if (fw_stage_type(stage)->release) {
-            fw_stage_type(stage)->release(stage);
-        }
-    }
-    output->stage_count = kept;
-}
-
-void fw_output_clear(FwOutput *output)
-{
-    remove_stages(output, FW_ALL_STAGES);
-    free(output->stages);
-    output->stages = NULL;
+    return fw_profile_keep_if(copy && fw_profile_add_front_from(copy, profile, error), copy);
 }
 
 void fw_profile_remove(FwProfile *profile, size_t output, FwRoles roles)
 {
-    remove_stages(&profile->outputs[output], roles);
+    fw_series_remove(&profile->outputs[output].series, roles);
+}
+
+bool fw_profile_add_at(FwProfile *profile, FwPlace place, FwStage stage, FwError *error)
+{
+    const FwStageType *type = fw_stage_type(&stage);
+    if (!type->linear && place.kind != FW_ON_OUTPUT) {
+        return FW_FAIL(error, FW_ERR_UNSUPPORTED,
+                       "a %s stage follows the level at a loudspeaker, so it belongs on an output",
+                       type->name);
+    }
+    return type->check(&stage, profile->rate_hz, error) &&
+           fw_series_append(fw_profile_series_to_change(profile, place), stage, error);
 }
 
 bool fw_profile_add(FwProfile *profile, size_t output, FwStage stage, FwError *error)
 {
-    return fw_stage_type(&stage)->check(&stage, profile->rate_hz, error) &&
-           fw_output_append(&profile->outputs[output], stage, error);
+    return fw_profile_add_at(profile, (FwPlace){FW_ON_OUTPUT, output}, stage, error);
+}
+
+bool fw_profile_add_to_input(FwProfile *profile, size_t input, FwStage stage, FwError *error)
+{
+    return fw_profile_add_at(profile, (FwPlace){FW_ON_INPUT, input}, stage, error);
+}
+
+bool fw_profile_add_to_path(FwProfile *profile, size_t path, FwStage stage, FwError *error)
+{
+    return fw_profile_add_at(profile, (FwPlace){FW_ON_PATH, path}, stage, error);
+}
+
+FwStageSeries *fw_profile_open_path(FwProfile *profile, size_t input, size_t output, FwError *error)
+{
+    if (input >= profile->input_count || output >= profile->output_count) {
+        fw_error_set(error, FW_ERR_FORMAT,
+                     "it leads from input %zu to output %zu, but there are %zu in and %zu out, "
+                     "counted from 1",
+                     input + 1, output + 1, profile->input_count, profile->output_count);
+        return NULL;
+    }
+    if (profile->path_count == FW_MAX_PATHS) {
+        fw_error_set(error, FW_ERR_UNSUPPORTED, "more than %d paths", FW_MAX_PATHS);
+        return NULL;
+    }
+    FwPath *paths = realloc(profile->paths, (profile->path_count + 1) * sizeof *paths);
+    if (!paths) {
+        return FW_NO_MEMORY(error);
+    }
+    profile->paths = paths;
+    paths[profile->path_count] = (FwPath){.input = input, .output = output};
+    return &paths[profile->path_count++].series;
+}
+
+bool fw_profile_add_path(FwProfile *profile, size_t input, size_t output, const FwStage *stages,
+                         size_t count, FwError *error)
+{
+    bool added = fw_profile_open_path(profile, input, output, error) != NULL;
+    for (size_t i = 0; added && i < count; i++) {
+        added = fw_profile_add_to_path(profile, profile->path_count - 1, stages[i], error);
+    }
+    return added;
 }
 
 bool fw_profile_add_from(FwProfile *profile, size_t output, const FwOutput *from, FwRoles roles,
                          FwError *error)
 {
-    for (size_t i = 0; i < from->stage_count; i++) {
-        if (fw_stage_is_in(&from->stages[i], roles) &&
-            !fw_output_append(&profile->outputs[output], from->stages[i], error)) {
-            return false;
-        }
+    return fw_series_append_from(&profile->outputs[output].series, &from->series, roles, error);
+}
+
+bool fw_profile_add_front_from(FwProfile *profile, const FwProfile *from, FwError *error)
+{
+    bool added = true;
+    for (size_t i = 0; added && i < fw_min_size(from->input_count, profile->input_count); i++) {
+        added = fw_series_append_from(&profile->inputs[i], &from->inputs[i], FW_ALL_STAGES, error);
     }
-    return true;
+    for (size_t i = 0; added && i < from->path_count; i++) {
+        const FwPath *path = &from->paths[i];
+        FwStageSeries *copy = fw_profile_open_path(profile, path->input, path->output, error);
+        added = copy && fw_series_append_from(copy, &path->series, FW_ALL_STAGES, error);
+    }
+    return added;
+}
+
+void fw_profile_clear_mixes(FwProfile *profile)
+{
+    for (size_t n = 0; n < profile->output_count; n++) {
+        memset(profile->outputs[n].mix, 0, sizeof profile->outputs[n].mix);
+    }
 }
 
 bool fw_profile_check(const FwProfile *profile, FwError *error)
@@ -213,73 +216,9 @@ bool fw_profile_check(const FwProfile *profile, FwError *error)
             }
         }
     }
-    return true;
-}
-
-static FwNote *find_note(const FwProfile *profile, const char *key)
-{
-    for (size_t i = 0; i < profile->note_count; i++) {
-        if (strcmp(profile->notes[i].key, key) == 0) {
-            return &profile->notes[i];
-        }
-    }
-    return NULL;
-}
-
-const char *fw_profile_note(const FwProfile *profile, const char *key)
-{
-    const FwNote *note = find_note(profile, key);
-    return note ? note->value : NULL;
-}
-
-/** Notes often hold file names, which need not be the UTF-8 that JSON demands. */
-static char *printable_copy(const char *text)
-{
-    char *copy = fw_array_copy(text, strlen(text) + 1, 1);
-    if (copy) {
-        fw_utf8_make_printable(copy);
-    }
-    return copy;
-}
-
-static FwNote *add_note(FwProfile *profile, const char *key, FwError *error)
-{
-    if (profile->note_count == FW_MAX_NOTES) {
-        fw_error_set(error, FW_ERR_UNSUPPORTED, "more than %d notes", FW_MAX_NOTES);
-        return NULL;
-    }
-    FwNote *notes = realloc(profile->notes, (profile->note_count + 1) * sizeof *notes);
-    if (!notes) {
-        return FW_NO_MEMORY(error);
-    }
-    profile->notes = notes;
-    notes[profile->note_count] = (FwNote){.key = printable_copy(key)};
-    return notes[profile->note_count].key ? &notes[profile->note_count++] : FW_NO_MEMORY(error);
-}
-
-bool fw_profile_set_note(FwProfile *profile, const char *key, const char *value, FwError *error)
-{
-    char *copy = printable_copy(value);
-    if (!copy) {
-        return FW_FAIL_MEMORY(error);
-    }
-    FwNote *note = find_note(profile, key);
-    note = note ? note : add_note(profile, key, error);
-    if (!note) {
-        free(copy);
-        return false;
-    }
-    free(note->value);
-    note->value = copy;
-    return true;
-}
-
-bool fw_profile_copy_notes(FwProfile *profile, const FwProfile *from, FwError *error)
-{
-    for (size_t i = 0; i < from->note_count; i++) {
-        if (!fw_profile_set_note(profile, from->notes[i].key, from->notes[i].value, error)) {
-            return false;
-        }
-    }
-    return true;
+    const double hz = profile->crossover_hz;
+    return hz == 0 || (hz >= FW_LOWEST_BASS_CROSSOVER_HZ && hz <= FW_HIGHEST_BASS_CROSSOVER_HZ) ||
+           FW_FAIL(error, FW_ERR_UNSUPPORTED,
+                   "a crossover to the subwoofers at %g Hz is outside %d to %d Hz", hz,
+                   FW_LOWEST_BASS_CROSSOVER_HZ, FW_HIGHEST_BASS_CROSSOVER_HZ);
 }

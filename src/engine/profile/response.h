@@ -1,6 +1,7 @@
 /*
- * What an output's stages do to small signals. The mix of inputs is left out. `roles` picks the
- * stages: FW_ALL_STAGES, FW_CORRECTION_STAGES and so on.
+ * What an output's own stages do to small signals, and figures for a profile as a whole. `roles`
+ * picks the stages: FW_ALL_STAGES, FW_CORRECTION_STAGES and so on. What comes before an output's
+ * sum is left out unless a function says otherwise: see transfer.h.
  */
 #pragma once
 
@@ -31,13 +32,22 @@ size_t fw_profile_memory_frames(const FwProfile *profile, size_t output, FwRoles
 /** Delays, plus the place of each FIR filter's greatest tap. */
 size_t fw_profile_latency_frames(const FwProfile *profile, size_t output, FwRoles roles);
 
-/** The latency of the slowest output. */
+/** With what comes before the sum, on the output's strongest route. */
+size_t fw_profile_output_latency_frames(const FwProfile *profile, size_t output);
+
+/**
+ * That of the slowest output. Those that a matrix gives only bass count only if all do, since the
+ * greatest tap of a bass filter says little of when it starts.
+ */
 size_t fw_profile_greatest_latency_frames(const FwProfile *profile);
 
 /** Offline. The greatest gain at any frequency. */
 double fw_profile_peak_gain_db(const FwProfile *profile, size_t output, FwRoles roles);
 
-/** Offline. The greatest gain of any output, with all its inputs in phase. */
+/** Offline. From the inputs on, when all play one frequency in the phases that add up the most. */
+double fw_profile_output_gain_db(const FwProfile *profile, size_t output);
+
+/** Offline. That of the loudest output. */
 double fw_profile_greatest_gain_db(const FwProfile *profile);
 
 /**
@@ -46,9 +56,9 @@ double fw_profile_greatest_gain_db(const FwProfile *profile);
  */
 double fw_profile_matching_gain(const FwProfile *profile, size_t output);
 
-/** Appends that gain, and a delay as long as those stages' latency, to `stand_in`. */
+/** Appends that gain, and a delay as long as those stages' latency. The main path counts too. */
 bool fw_output_append_match(FwOutput *stand_in, const FwProfile *profile, size_t output,
                             FwError *error);
 
-/** The mean of fw_profile_matching_gain() over the outputs, by power. For A/B comparison. */
+/** The mean matching gain of the outputs, by power, from the inputs on. For A/B comparison. */
 double fw_profile_level_db(const FwProfile *profile);

@@ -13,11 +13,11 @@ static const float small_signal = 0x1p-24F;
 float *fw_profile_impulse(FwScratch *scratch, const FwProfile *profile, size_t output,
                           FwRoles roles, size_t frames)
 {
-    const FwOutput *path = &profile->outputs[output];
-    FwOutput chosen = {.mix = {1}, .stages = FW_TAKE(scratch, FwStage, path->stage_count)};
-    for (size_t i = 0; i < path->stage_count; i++) {
-        if (fw_stage_is_in(&path->stages[i], roles)) {
-            chosen.stages[chosen.stage_count++] = path->stages[i];
+    const FwOutput *own = &profile->outputs[output];
+    FwOutput chosen = {.mix = {1}, .stages = FW_TAKE(scratch, FwStage, own->stage_count)};
+    for (size_t i = 0; i < own->stage_count; i++) {
+        if (fw_stage_is_in(&own->stages[i], roles)) {
+            chosen.stages[chosen.stage_count++] = own->stages[i];
         }
     }
     const FwProfile single = {
@@ -44,13 +44,13 @@ float *fw_profile_impulse(FwScratch *scratch, const FwProfile *profile, size_t o
 static bool copy_taps(const FwProfile *profile, size_t output, FwRoles roles, float *taps,
                       size_t count)
 {
-    const FwOutput *path = &profile->outputs[output];
+    const FwOutput *own = &profile->outputs[output];
     const FwFir impulse = {&(float){1}, 1};
     const FwFir *fir = &impulse;
     double gain = 1;
     size_t delay = 0;
-    for (size_t i = 0; i < path->stage_count; i++) {
-        const FwStage *stage = &path->stages[i];
+    for (size_t i = 0; i < own->stage_count; i++) {
+        const FwStage *stage = &own->stages[i];
         if (!fw_stage_is_in(stage, roles)) {
             continue;
         }

@@ -1,4 +1,4 @@
-/* One step in an output's signal path, as plain data. */
+/* One step on the way from an input to an output, as plain data. */
 #pragma once
 
 #include "base/error.h"
@@ -27,6 +27,7 @@ enum {
     FW_CORRECTION_STAGES = 1U << FW_ROLE_CORRECTION,
     FW_CROSSOVER_STAGES = 1U << FW_ROLE_CROSSOVER,
     FW_TONE_STAGES = 1U << FW_ROLE_TONE,
+    FW_BYPASSED_STAGES = FW_CORRECTION_STAGES | FW_TONE_STAGES,
     FW_ALL_STAGES = (1U << FW_ROLE_COUNT) - 1,
 };
 

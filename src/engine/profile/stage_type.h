@@ -21,15 +21,16 @@ typedef struct FwOutputLink {
     _Atomic float level_gain_db; /**< To the meters: the gain that the stage is adding now. */
 } FwOutputLink;
 
-/** One output's stage, about to be run. */
+/** A stage, about to be run. */
 typedef struct FwStageMember {
     const FwStage *stage; /**< Valid only during `start`. */
     size_t source;        /**< The first member of the group that has the same input signal. */
-    double later_gain;    /**< The product of the output's later gain stages, crossovers aside. */
-    FwOutputLink *link;   /**< Never NULL, and outlives the runner. */
+    size_t target;      /**< The first with the same output. Only FIR filters share one, and sum. */
+    double later_gain;  /**< The product of the output's later gain stages, crossovers aside. */
+    FwOutputLink *link; /**< Never NULL, and outlives the runner. */
 } FwStageMember;
 
-/** Stages of one kind, on different outputs, that run in one call. */
+/** Stages of one kind, in different series, that run in one call. */
 typedef struct FwStageGroup {
     const FwStageMember *members;
     size_t count;
@@ -59,7 +60,7 @@ typedef struct FwStageText {
 typedef struct FwStageType {
     const char *name; /**< As in profile files. */
     bool linear;      /**< Linear stages may change places with each other. */
-    bool joint;       /**< One runner takes several outputs. Otherwise a group has one member. */
+    bool joint;       /**< One runner takes several stages. Otherwise a group has one member. */
     bool meters_gain; /**< Its runner keeps the link's `level_gain_db` up to date. */
     FwStageForm form;
 

@@ -2,16 +2,21 @@
 #include "engine/profile/fir.h"
 #include "base/audio.h"
 #include "engine/profile/rate/taps.h"
+#include "engine/realtime.h"
+#include "engine/samples.h"
 
 #include <stdlib.h>
 
 typedef struct Feed {
     FwConvolver *convolver;
     size_t count;
-    unsigned char members[FW_MAX_CHANNELS];
+    size_t members[FW_MAX_CHANNELS];
 } Feed;
 
 typedef struct Filters {
+    size_t member_count;
+    size_t *targets;
+    float *samples; /**< A block for each member. */
     size_t count;
     Feed feeds[];
 } Filters;
@@ -71,6 +76,8 @@ static void stop(void *runner)
     for (size_t i = 0; i < filters->count; i++) {
         fw_convolver_free(filters->feeds[i].convolver);
     }
+    free(filters->targets);
+    free(filters->samples);
     free(filters);
 }
 
@@ -80,8 +87,12 @@ static bool start_feed(Feed *feed, const FwStageGroup *group, size_t source,
     FwFir firs[FW_MAX_CHANNELS];
     for (size_t member = source; member < group->count; member++) {
         if (group->members[member].source == source) {
+            if (feed->count == FW_MAX_CHANNELS) {
+                return FW_FAIL(error, FW_ERR_UNSUPPORTED, "more than %d filters on one signal",
+                               FW_MAX_CHANNELS);
+            }
             firs[feed->count] = group->members[member].stage->fir;
-            feed->members[feed->count++] = (unsigned char)member;
+            feed->members[feed->count++] = member;
         }
     }
     feed->convolver = fw_convolver_new(firs, feed->count, options, error);
@@ -94,8 +105,16 @@ static void *start(const FwStageGroup *group, FwError *error)
     if (!filters) {
         return FW_NO_MEMORY(error);
     }
+    filters->member_count = group->count;
+    filters->targets = calloc(group->count, sizeof *filters->targets);
+    filters->samples = FW_REALTIME_NEW(float, group->count *FW_BLOCK_FRAMES);
+    if (!filters->targets || !filters->samples) {
+        stop(filters);
+        return FW_NO_MEMORY(error);
+    }
     FwConvolverOptions options = *group->convolver;
     for (size_t member = 0; member < group->count; member++) {
+        filters->targets[member] = group->members[member].target;
         options.turn_count += group->members[member].source == member;
     }
     for (size_t member = 0; member < group->count; member++) {
@@ -116,9 +135,13 @@ static void run(void *runner, const float *const *inputs, float *const *outputs,
         const Feed *feed = &filters->feeds[i];
         float *targets[FW_MAX_CHANNELS];
         for (size_t k = 0; k < feed->count; k++) {
-            targets[k] = outputs[feed->members[k]];
+            targets[k] = filters->samples + feed->members[k] * FW_BLOCK_FRAMES;
         }
         fw_convolver_run(feed->convolver, inputs[feed->members[0]], targets, frames);
+    }
+    for (size_t member = 0; member < filters->member_count; member++) {
+        (filters->targets[member] == member ? fw_samples_scale : fw_samples_add_scaled)(
+            filters->samples + member * FW_BLOCK_FRAMES, outputs[member], frames, 1);
     }
 }
 

@@ -53,10 +53,10 @@ static void print_gain(FILE *text, double gain)
     }
 }
 
-static bool print_stage(const FwExport *export, size_t output, size_t index, bool *tied_to_rate,
+static bool print_stage(const FwExport *export, FwPlace place, size_t index, bool *tied_to_rate,
                         FwError *error)
 {
-    const FwStage *stage = &export->profile->outputs[output].stages[index];
+    const FwStage *stage = &fw_profile_series(export->profile, place)->stages[index];
     const double rate_hz = export->profile->rate_hz;
     FwSideFile file;
     switch (fw_stage_type(stage)->form) {
@@ -74,7 +74,7 @@ static bool print_stage(const FwExport *export, size_t output, size_t index, boo
         break;
     }
     *tied_to_rate = true;
-    return fw_side_file_of_stage(export, output, index, &file, error) &&
+    return fw_side_file_of_stage(export, place, index, &file, error) &&
            fprintf(export->text, "Convolution: %s\n", file.name) > 0;
 }
 
@@ -91,31 +91,59 @@ static void print_routing(FILE *text, const FwProfile *profile)
                 plus = "+";
             }
         }
+        for (size_t i = 0; i < profile->path_count; i++) {
+            if (profile->paths[i].output == n) {
+                fprintf(text, "%sPATH%zu", plus, i + 1);
+                plus = "+";
+            }
+        }
         fputs(*plus ? "" : "0.0", text);
     }
     fputs("\n", text);
 }
 
+/** Without a `Channel` line, it is for every channel. A path runs in a virtual channel. */
+static bool print_series(const FwExport *export, FwPlace place, bool *tied_to_rate, FwError *error)
+{
+    const FwProfile *profile = export->profile;
+    const size_t count = fw_profile_series(profile, place)->stage_count;
+    if (place.kind == FW_ON_PATH) {
+        fprintf(export->text, "\nCopy: PATH%zu=%zu\nChannel: PATH%zu\n", place.index + 1,
+                profile->paths[place.index].input + 1, place.index + 1);
+    } else if ((!fw_profile_is_single(profile) || profile->path_count > 0) &&
+               (count > 0 || place.kind == FW_ON_OUTPUT)) {
+        fprintf(export->text, "\nChannel: %zu\n", place.index + 1);
+    }
+    bool printed = true;
+    for (size_t i = 0; printed && i < count; i++) {
+        printed = print_stage(export, place, i, tied_to_rate, error);
+    }
+    return printed;
+}
+
+static void print_sums(FILE *text, const FwProfile *profile)
+{
+    if (fw_export_is_straight(profile)) {
+        return;
+    }
+    if (fw_profile_is_single(profile) && profile->path_count == 0) {
+        print_gain(text, profile->outputs[0].mix[0]);
+    } else {
+        print_routing(text, profile);
+    }
+}
+
 static bool print(const FwExport *export, FwError *error)
 {
     const FwProfile *profile = export->profile;
-    const bool single = fw_profile_is_single(profile);
-    if (!fw_export_is_straight(profile)) {
-        if (single) {
-            print_gain(export->text, profile->outputs[0].mix[0]);
-        } else {
-            print_routing(export->text, profile);
-        }
-    }
     bool tied_to_rate = false;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        if (!single) {
-            fprintf(export->text, "\nChannel: %zu\n", n + 1);
+    for (size_t i = 0; i < fw_profile_place_count(profile); i++) {
+        const FwPlace place = fw_profile_place(profile, i);
+        if (place.kind == FW_ON_OUTPUT && place.index == 0) {
+            print_sums(export->text, profile);
         }
-        for (size_t i = 0; i < profile->outputs[n].stage_count; i++) {
-            if (!print_stage(export, n, i, &tied_to_rate, error)) {
-                return false;
-            }
+        if (!print_series(export, place, &tied_to_rate, error)) {
+            return false;
         }
     }
     if (tied_to_rate) {
@@ -131,4 +159,4 @@ static bool write_apo(const FwProfile *profile, const char *path, FwError *error
     return fw_export_text(profile, path, print, error);
 }
 
-const FwExporter fw_exporter_apo = {.name = "apo", .write = write_apo};
+const FwExporter fw_exporter_apo = {.name = "apo", .lists_paths = true, .write = write_apo};

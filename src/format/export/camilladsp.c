@@ -1,4 +1,7 @@
-/* A CamillaDSP 3 configuration. It counts channels from 0. */
+/*
+ * A CamillaDSP 3 configuration. It counts channels from 0. If there are paths, a first mixer gives
+ * each a channel of its own, after those of the inputs, and the second sums them with the mixes.
+ */
 #include "format/export/parts.h"
 
 static const char *const band_types[FW_BAND_SHAPE_COUNT] = {
@@ -26,9 +29,12 @@ static size_t filter_count(const FwStage *stage)
     return fw_stage_type(stage)->form == FW_FORM_BIQUADS ? fw_stage_biquad_count(stage) : 1;
 }
 
-static void print_name(FILE *text, size_t output, size_t stage, size_t filter)
+static void print_name(FILE *text, FwPlace place, size_t stage, size_t filter)
 {
-    fprintf(text, "out%zu_stage%zu_%zu", output + 1, stage + 1, filter + 1);
+    static const char *const prefixes[] = {
+        [FW_ON_INPUT] = "in", [FW_ON_PATH] = "path", [FW_ON_OUTPUT] = "out"};
+    fprintf(text, "%s%zu_stage%zu_%zu", prefixes[place.kind], place.index + 1, stage + 1,
+            filter + 1);
 }
 
 /** In decibels, since it refuses a factor above 10. It also refuses a gain below -150 dB. */
@@ -61,14 +67,14 @@ static void print_biquad(FILE *text, const FwStage *stage, size_t index, double 
     fputs("}\n", text);
 }
 
-static bool print_filter(const FwExport *export, size_t output, size_t index, size_t filter,
+static bool print_filter(const FwExport *export, FwPlace place, size_t index, size_t filter,
                          FwError *error)
 {
-    const FwStage *stage = &export->profile->outputs[output].stages[index];
+    const FwStage *stage = &fw_profile_series(export->profile, place)->stages[index];
     const double rate_hz = export->profile->rate_hz;
     FILE *text = export->text;
     fputs("  ", text);
-    print_name(text, output, index, filter);
+    print_name(text, place, index, filter);
     fputs(":\n    type: ", text);
 
     FwSideFile file;
@@ -88,32 +94,24 @@ static bool print_filter(const FwExport *export, size_t output, size_t index, si
     case FW_FORM_TAPS:
         break;
     }
-    if (!fw_side_file_of_stage(export, output, index, &file, error)) {
+    if (!fw_side_file_of_stage(export, place, index, &file, error)) {
         return false;
     }
     fprintf(text, "Conv\n    parameters: {type: Wav, filename: \"%s\", channel: 0}\n", file.name);
     return true;
 }
 
-static size_t output_filter_count(const FwOutput *output)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < output->stage_count; i++) {
-        count += filter_count(&output->stages[i]);
-    }
-    return count;
-}
-
 static bool print_filters(const FwExport *export, FwError *error)
 {
     const char *heading = "\nfilters:\n";
-    for (size_t n = 0; n < export->profile->output_count; n++) {
-        const FwOutput *output = &export->profile->outputs[n];
-        for (size_t i = 0; i < output->stage_count; i++) {
-            for (size_t k = 0; k < filter_count(&output->stages[i]); k++) {
+    for (size_t n = 0; n < fw_profile_place_count(export->profile); n++) {
+        const FwPlace place = fw_profile_place(export->profile, n);
+        const FwStageSeries *series = fw_profile_series(export->profile, place);
+        for (size_t i = 0; i < series->stage_count; i++) {
+            for (size_t k = 0; k < filter_count(&series->stages[i]); k++) {
                 fputs(heading, export->text);
                 heading = "";
-                if (!print_filter(export, n, i, k, error)) {
+                if (!print_filter(export, place, i, k, error)) {
                     return false;
                 }
             }
@@ -122,38 +120,79 @@ static bool print_filters(const FwExport *export, FwError *error)
     return true;
 }
 
-static void print_mixer(FILE *text, const FwProfile *profile)
+static void print_mixer_head(FILE *text, const char *name, size_t in, size_t out)
 {
-    fprintf(text, "\nmixers:\n  routing:\n    channels: {in: %zu, out: %zu}\n    mapping:\n",
-            profile->input_count, profile->output_count);
+    fprintf(text, "  %s:\n    channels: {in: %zu, out: %zu}\n    mapping:\n", name, in, out);
+}
+
+static void print_destination(FILE *text, size_t channel, bool silent)
+{
+    fprintf(text, "      - dest: %zu\n        sources:%s\n", channel, silent ? " []" : "");
+}
+
+static void print_source(FILE *text, size_t channel, double factor)
+{
+    fprintf(text, "          - {channel: %zu, ", channel);
+    print_gain(text, factor);
+}
+
+static void print_mixers(FILE *text, const FwProfile *profile)
+{
+    const size_t inputs = profile->input_count;
+    const size_t between = inputs + profile->path_count;
+    fputs("\nmixers:\n", text);
+    if (profile->path_count > 0) {
+        print_mixer_head(text, "paths", inputs, between);
+        for (size_t n = 0; n < between; n++) {
+            print_destination(text, n, false);
+            print_source(text, n < inputs ? n : profile->paths[n - inputs].input, 1);
+        }
+    }
+    print_mixer_head(text, "routing", between, profile->output_count);
     for (size_t n = 0; n < profile->output_count; n++) {
-        const FwOutput *output = &profile->outputs[n];
-        fprintf(text, "      - dest: %zu\n        sources:%s\n", n,
-                fw_output_input_count(output) == 0 ? " []" : "");
-        for (size_t input = 0; input < profile->input_count; input++) {
-            if (output->mix[input] != 0) {
-                fprintf(text, "          - {channel: %zu, ", input);
-                print_gain(text, output->mix[input]);
+        print_destination(text, n, fw_profile_is_silent(profile, n));
+        for (size_t source = 0; source < between; source++) {
+            const double factor = source < inputs ? profile->outputs[n].mix[source]
+                                                  : profile->paths[source - inputs].output == n;
+            if (factor != 0) {
+                print_source(text, source, factor);
             }
+        }
+    }
+}
+
+static void print_filter_step(FILE *text, const FwProfile *profile, FwPlace place, size_t channel)
+{
+    const FwStageSeries *series = fw_profile_series(profile, place);
+    bool started = false;
+    for (size_t i = 0; i < series->stage_count; i++) {
+        for (size_t k = 0; k < filter_count(&series->stages[i]); k++) {
+            if (!started) {
+                fprintf(text, "  - type: Filter\n    channels: [%zu]\n    names:\n", channel);
+            }
+            started = true;
+            fputs("      - ", text);
+            print_name(text, place, i, k);
+            fputs("\n", text);
         }
     }
 }
 
 static void print_pipeline(FILE *text, const FwProfile *profile)
 {
-    fputs("\npipeline:\n  - type: Mixer\n    name: routing\n", text);
+    fputs("\npipeline:\n", text);
+    for (size_t input = 0; input < profile->input_count; input++) {
+        print_filter_step(text, profile, (FwPlace){FW_ON_INPUT, input}, input);
+    }
+    if (profile->path_count > 0) {
+        fputs("  - type: Mixer\n    name: paths\n", text);
+    }
+    for (size_t i = 0; i < profile->path_count; i++) {
+        print_filter_step(text, profile, (FwPlace){FW_ON_PATH, i}, profile->input_count + i);
+    }
+    fputs("  - type: Mixer\n    name: routing\n", text);
     for (size_t n = 0; n < profile->output_count; n++) {
-        const FwOutput *output = &profile->outputs[n];
-        if (output_filter_count(output) > 0) {
-            fprintf(text, "  - type: Filter\n    channels: [%zu]\n    names:\n", n);
-        }
-        for (size_t i = 0; i < output->stage_count; i++) {
-            for (size_t k = 0; k < filter_count(&output->stages[i]); k++) {
-                fputs("      - ", text);
-                print_name(text, n, i, k);
-                fputs("\n", text);
-            }
-        }
+        print_filter_step(text, profile, (FwPlace){FW_ON_OUTPUT, n}, n);
     }
 }
 
@@ -168,7 +207,7 @@ static bool print(const FwExport *export, FwError *error)
             "  capture: {type: Alsa, channels: %zu, device: \"hw:Loopback,1\"}\n"
             "  playback: {type: Alsa, channels: %zu, device: \"default\"}\n",
             profile->rate_hz, profile->input_count, profile->output_count);
-    print_mixer(export->text, profile);
+    print_mixers(export->text, profile);
     const bool printed = print_filters(export, error);
     print_pipeline(export->text, profile);
     return printed;

@@ -9,6 +9,9 @@ typedef struct FwExporter {
     /** If set, a profile with one channel is repeated on as many as the user has. */
     bool lists_channels;
 
+    /** The same, but only if it has paths. */
+    bool lists_paths;
+
     /** Writes `path`, and any files that it refers to beside it. Warns of what the form lacks. */
     bool (*write)(const FwProfile *profile, const char *path, FwError *error);
 } FwExporter;

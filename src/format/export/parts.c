@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 #include "base/utf8.h"
-#include "engine/profile/response.h"
+#include "engine/profile/transfer.h"
 #include "format/audio/audio_file.h"
 
 #include <ctype.h>
@@ -40,7 +40,7 @@ bool fw_export_text(const FwProfile *profile, const char *path, FwExportPrinter 
 
 bool fw_export_is_straight(const FwProfile *profile)
 {
-    bool straight = profile->input_count == profile->output_count;
+    bool straight = profile->input_count == profile->output_count && profile->path_count == 0;
     for (size_t n = 0; straight && n < profile->output_count; n++) {
         straight =
             profile->outputs[n].mix[n] == 1 && fw_output_input_count(&profile->outputs[n]) == 1;
@@ -112,19 +112,21 @@ static bool write_firs(const char *path, const FwFir *firs, size_t count, double
     return written;
 }
 
-bool fw_side_file_of_stage(const FwExport *export, size_t output, size_t index, FwSideFile *file,
+bool fw_side_file_of_stage(const FwExport *export, FwPlace place, size_t index, FwSideFile *file,
                            FwError *error)
 {
     FW_SCRATCH(scratch);
     const FwProfile *profile = export->profile;
-    const FwStage *stage = &profile->outputs[output].stages[index];
+    const FwStage *stage = &fw_profile_series(profile, place)->stages[index];
     const FwFir fir = fw_stage_as_fir(&scratch, *stage, profile->rate_hz);
     if (stage->kind == FW_STAGE_BANK) {
-        fw_log_info("output %zu: this form has no parallel filters; they become %zu taps",
-                    output + 1, fir.count);
+        fw_log_info("%s %zu: this form has no parallel filters; they become %zu taps",
+                    fw_place_names[place.kind], place.index + 1, fir.count);
     }
     char ending[64];
-    snprintf(ending, sizeof ending, "%zu-%zu.wav", output + 1, index + 1);
+    snprintf(ending, sizeof ending, "%s%zu-%zu.wav",
+             place.kind == FW_ON_OUTPUT ? "" : fw_place_names[place.kind], place.index + 1,
+             index + 1);
     return fw_side_file_name(export, ending, file, error) &&
            write_firs(file->path, &fir, 1, profile->rate_hz, error);
 }
@@ -137,4 +139,26 @@ bool fw_export_responses(const FwProfile *profile, const char *path, FwError *er
         firs[n] = fw_profile_as_fir(&scratch, profile, n, FW_ALL_STAGES);
     }
     return write_firs(path, firs, profile->output_count, profile->rate_hz, error);
+}
+
+bool fw_export_transfers(const FwProfile *profile, size_t first_input, size_t count,
+                         const char *path, FwError *error)
+{
+    FW_SCRATCH(scratch);
+    const size_t channels = count * profile->output_count;
+    FwFir *firs = FW_TAKE(&scratch, FwFir, channels);
+    for (size_t i = 0; i < channels; i++) {
+        firs[i] =
+            fw_profile_transfer_as_fir(&scratch, profile, first_input + i / profile->output_count,
+                                       i % profile->output_count, FW_ALL_STAGES);
+    }
+    return write_firs(path, firs, channels, profile->rate_hz, error);
+}
+
+bool fw_side_file_of_input(const FwExport *export, size_t input, FwSideFile *file, FwError *error)
+{
+    char ending[32];
+    snprintf(ending, sizeof ending, "from%zu.wav", input + 1);
+    return fw_side_file_name(export, ending, file, error) &&
+           fw_export_transfers(export->profile, input, 1, file->path, error);
 }

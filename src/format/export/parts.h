@@ -21,7 +21,7 @@ void fw_export_warn_of_nonlinear(const FwProfile *profile);
 bool fw_export_text(const FwProfile *profile, const char *path, FwExportPrinter *print,
                     FwError *error);
 
-/** Whether each output takes the input of its own number and nothing else. */
+/** Whether each output takes the input of its own number and nothing else, and by no path. */
 bool fw_export_is_straight(const FwProfile *profile);
 
 typedef struct FwSideFile {
@@ -37,8 +37,15 @@ bool fw_side_file_name(const FwExport *export, const char *ending, FwSideFile *f
 bool fw_side_file_check_quotable(const FwSideFile *file, FwError *error);
 
 /** Writes one stage's impulse response to a WAV file beside the main one. */
-bool fw_side_file_of_stage(const FwExport *export, size_t output, size_t index, FwSideFile *file,
+bool fw_side_file_of_stage(const FwExport *export, FwPlace place, size_t index, FwSideFile *file,
                            FwError *error);
 
-/** Writes a WAV file with each output's whole impulse response as one channel. */
+/** Writes a WAV file with the impulse response of each output's own stages as one channel. */
 bool fw_export_responses(const FwProfile *profile, const char *path, FwError *error);
+
+/** The same from each of `count` inputs in turn to each output, through the whole profile. */
+bool fw_export_transfers(const FwProfile *profile, size_t first_input, size_t count,
+                         const char *path, FwError *error);
+
+/** Writes the responses from one input to a WAV file beside the main one. */
+bool fw_side_file_of_input(const FwExport *export, size_t input, FwSideFile *file, FwError *error);

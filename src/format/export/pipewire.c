@@ -8,8 +8,8 @@
 /** A silent output takes the first input, at its gain of 0. */
 static bool feeds(const FwProfile *profile, size_t input, size_t output)
 {
-    const FwOutput *path = &profile->outputs[output];
-    return path->mix[input] != 0 || (input == 0 && fw_output_input_count(path) == 0);
+    return fw_profile_feeds(profile, input, output) ||
+           (input == 0 && fw_profile_is_silent(profile, output));
 }
 
 static bool is_used(const FwProfile *profile, size_t input)
@@ -22,8 +22,28 @@ static bool is_used(const FwProfile *profile, size_t input)
     return false;
 }
 
-static void print_nodes(FILE *text, const FwProfile *profile, const char *responses_path)
+/** A matrix has a file of responses for each input. In any other profile all share the first. */
+static bool write_responses(const FwExport *export, FwSideFile *files, FwError *error)
 {
+    const FwProfile *profile = export->profile;
+    if (!fw_side_file_name(export, "wav", files, error) ||
+        !fw_side_file_check_quotable(files, error)) {
+        return false;
+    }
+    if (!fw_profile_is_matrix(profile)) {
+        return fw_export_responses(profile, files->path, error);
+    }
+    bool written = true;
+    for (size_t input = 0; written && input < profile->input_count; input++) {
+        written =
+            !is_used(profile, input) || fw_side_file_of_input(export, input, &files[input], error);
+    }
+    return written;
+}
+
+static void print_nodes(FILE *text, const FwProfile *profile, const FwSideFile *files)
+{
+    const bool matrix = fw_profile_is_matrix(profile);
     fputs("        nodes = [\n", text);
     for (size_t input = 0; input < profile->input_count; input++) {
         if (is_used(profile, input)) {
@@ -37,8 +57,8 @@ static void print_nodes(FILE *text, const FwProfile *profile, const char *respon
                         "          { type = builtin label = convolver name = fir%zu_%zu\n"
                         "            config = { filename = \"%s\" channel = %zu gain = %.9f } }\n"
                         "          { type = builtin label = mixer name = sum%zu_%zu }\n",
-                        n + 1, input + 1, responses_path, n, profile->outputs[n].mix[input], n + 1,
-                        input + 1);
+                        n + 1, input + 1, files[matrix ? input : 0].path, n,
+                        matrix ? 1 : profile->outputs[n].mix[input], n + 1, input + 1);
             }
         }
     }
@@ -103,10 +123,9 @@ static void print_stream(FILE *text, const char *side, const char *properties, s
 static bool print(const FwExport *export, FwError *error)
 {
     const FwProfile *profile = export->profile;
-    FwSideFile responses;
-    if (!fw_side_file_name(export, "wav", &responses, error) ||
-        !fw_side_file_check_quotable(&responses, error) ||
-        !fw_export_responses(profile, responses.path, error)) {
+    FW_SCRATCH(scratch);
+    FwSideFile *files = FW_TAKE(&scratch, FwSideFile, profile->input_count);
+    if (!write_responses(export, files, error)) {
         return false;
     }
     fprintf(export->text,
@@ -118,7 +137,7 @@ static bool print(const FwExport *export, FwError *error)
             "      audio.rate = %.0f\n"
             "      filter.graph = {\n",
             profile->rate_hz);
-    print_nodes(export->text, profile, responses.path);
+    print_nodes(export->text, profile, files);
     print_wiring(export->text, profile);
     fputs("      }\n", export->text);
     print_stream(export->text, "capture", "node.name = flatwave_in media.class = Audio/Sink",

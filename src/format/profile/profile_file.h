@@ -5,7 +5,6 @@
 #include "engine/profile/profile.h"
 
 enum {
-    FW_PROFILE_VERSION = 1,
     /** Above what FW_MAX_CHANNELS filters of FW_MAX_TAPS take. */
     FW_MAX_PROFILE_BYTES = 512 << 20,
 };

@@ -202,7 +202,7 @@ static bool read_kind_and_role(const json_t *object, FwStage *stage, FwError *er
     return true;
 }
 
-bool fw_stage_read(const json_t *object, FwProfile *profile, size_t output, FwError *error)
+bool fw_stage_read(const json_t *object, FwProfile *profile, FwPlace place, FwError *error)
 {
     FwStage stage;
     if (!read_kind_and_role(object, &stage, error)) {
@@ -211,7 +211,7 @@ bool fw_stage_read(const json_t *object, FwProfile *profile, size_t output, FwEr
     const FwStageCodec *codec = codecs[stage.kind];
     const bool added = fw_json_only(object, codec->keys, error) &&
                        codec->read(object, &stage, error) &&
-                       fw_profile_add(profile, output, stage, error);
+                       fw_profile_add_at(profile, place, stage, error);
     if (fw_stage_type(&stage)->release) {
         fw_stage_type(&stage)->release(&stage);
     }

@@ -6,7 +6,7 @@
 #include <jansson.h>
 
 /** Appends the stage that `object` describes. */
-bool fw_stage_read(const json_t *object, FwProfile *profile, size_t output, FwError *error);
+bool fw_stage_read(const json_t *object, FwProfile *profile, FwPlace place, FwError *error);
 
 /** NULL if memory runs out. */
 json_t *fw_stage_write(const FwStage *stage);

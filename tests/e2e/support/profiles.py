@@ -36,6 +36,15 @@ def single(*stages, rate=48000):
     return routed([([1], list(stages))], rate)
 
 
+def path_of(source, sink, *stages):
+    return {"from": source, "to": sink, "stages": list(stages)}
+
+
+def matrix(inputs, paths, outputs, rate=48000):
+    return {"format": "flatwave-profile", "version": 2, "rate_hz": rate, "inputs": inputs,
+            "paths": paths, "outputs": outputs}
+
+
 def save(profile, folder):
     path = folder / "profile.json"
     path.write_text(json.dumps(profile))
@@ -107,14 +116,23 @@ def run_stage(stage, samples, rate):
             return samples
 
 
+def run_stages(place, samples, rate):
+    for stage in place.get("stages", []):
+        samples = run_stage(stage, samples, rate)
+    return samples
+
+
 def reference(profile, samples):
     """The outputs for `samples`, which has a column for each input, in double precision."""
+    rate, inputs = profile["rate_hz"], samples.astype(float)
+    for n, place in enumerate(profile["inputs"] if isinstance(profile["inputs"], list) else []):
+        inputs[:, n] = run_stages(place, inputs[:, n], rate)
     columns = []
-    for output in profile["outputs"]:
-        column = samples.astype(float) @ output["mix"]
-        for stage in output["stages"]:
-            column = run_stage(stage, column, profile["rate_hz"])
-        columns.append(column)
+    for number, output in enumerate(profile["outputs"], 1):
+        column = inputs @ output["mix"] if "mix" in output else np.zeros(len(inputs))
+        column = column + sum(run_stages(each, inputs[:, each["from"] - 1], rate)
+                              for each in profile.get("paths", []) if each["to"] == number)
+        columns.append(run_stages(output, column, rate))
     return np.column_stack(columns)
 
 
@@ -157,3 +175,20 @@ def every_kind():
         ([0.5, 0], [{"type": "gain", "factor": -0.5}, fir(decaying_noise(900, 7))]),
         ([0, 0], []),
     ])
+
+
+def every_route():
+    """The channels of every_kind(), with stages on an input and each way of making a path."""
+    half, late = {"type": "gain", "factor": -0.5}, {"type": "delay", "seconds": 0.002}
+    low = bands(band("low-pass", 700))
+    return matrix(
+        [{"stages": [bands(band("peak", 200, -4, 2)), fir(decaying_noise(30, 8))]}, {}],
+        [path_of(1, 1, fir(decaying_noise(5000))),
+         path_of(2, 1, half, fir(decaying_noise(700, 2)), late),
+         path_of(1, 2, low, late, half),
+         path_of(2, 2, fir(decaying_noise(20, 3)), low, fir(decaying_noise(400, 4))),
+         path_of(2, 2, resonators(48000)),
+         path_of(1, 3),
+         path_of(2, 3, {"type": "delay", "seconds": 0.1}, fir(decaying_noise(50, 5)))],
+        [{}, {"mix": [0, 0.5], "stages": [fir(decaying_noise(300, 6))]}, {"stages": [low]},
+         {"mix": [0.5, -0.25], "stages": [fir(decaying_noise(900, 7))]}, {}])

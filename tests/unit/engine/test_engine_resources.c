@@ -11,6 +11,7 @@
 #include "support/check.h"
 #include "support/convolution.h"
 #include "support/engine_rig.h"
+#include "support/matrix_rig.h"
 
 #include <pthread.h>
 #include <semaphore.h>
@@ -124,7 +125,7 @@ TEST(the_audio_path_never_allocates_locks_or_logs)
     FwEngine *engine = fw_engine_new(RIG_RATE, 2, 2, RIG_PERIOD, NULL);
     const size_t periods[] = {128, 1, 441, 10000};
     for (size_t round = 0; round < 8; round++) {
-        swap_to(engine, profile_with_levels());
+        swap_to(engine, round == 4 || round == 5 ? matrix_of_every_kind() : profile_with_levels());
         move_every_control(engine, round);
         const Sound left = with_white_noise(silence(&scratch, 0.25, RIG_RATE), 0.5, round);
         left.samples[round] = NAN;
@@ -187,13 +188,16 @@ static bool swap_profile(void *context, FwError *error)
 
 TEST(a_swap_survives_any_allocation_failing_and_the_old_sound_stays)
 {
-    Swap swap = {engine_with(prompt_settings(), 2, PROFILE_OF(fw_stage_gain(0.5))),
-                 profile_with_levels(), fw_layout_new(NULL)};
-    assert_true(fw_layout_set(swap.layout, 1, "lowpass", "80", NULL));
-    fail_in_turn(swap_profile, &swap, 50);
-    fw_layout_free(swap.layout);
-    fw_profile_free(swap.profile);
-    fw_engine_free(swap.engine);
+    FwProfile *profiles[] = {profile_with_levels(), matrix_of_every_kind()};
+    for (size_t i = 0; i < FW_COUNT(profiles); i++) {
+        Swap swap = {engine_with(prompt_settings(), 2, PROFILE_OF(fw_stage_gain(0.5))), profiles[i],
+                     fw_layout_new(NULL)};
+        assert_true(fw_layout_set(swap.layout, 1, "lowpass", "80", NULL));
+        fail_in_turn(swap_profile, &swap, 50);
+        fw_layout_free(swap.layout);
+        fw_profile_free(swap.profile);
+        fw_engine_free(swap.engine);
+    }
 }
 
 static bool read_profile(void *context, FwError *error)
@@ -206,12 +210,14 @@ static bool read_profile(void *context, FwError *error)
 
 TEST(reading_a_profile_survives_any_allocation_failing)
 {
-    FwProfile *profile = profile_with_levels();
-    FwBytes text;
-    assert_true(fw_profile_print(profile, &text, NULL));
-    fail_in_turn(read_profile, &text, 20);
-    free(text.data);
-    fw_profile_free(profile);
+    FwProfile *profiles[] = {profile_with_levels(), matrix_of_every_kind()};
+    for (size_t i = 0; i < FW_COUNT(profiles); i++) {
+        FwBytes text;
+        assert_true(fw_profile_print(profiles[i], &text, NULL));
+        fail_in_turn(read_profile, &text, 20);
+        free(text.data);
+        fw_profile_free(profiles[i]);
+    }
 }
 
 TEST(a_profile_too_large_for_the_machine_is_refused)

@@ -8,6 +8,7 @@ struct FwConversion {
     double from_hz;
     double to_hz;
     const FwStageType *type; /**< Of the old stage. */
+    bool keep_phase;         /**< Another route is summed with it, so delay is the lesser harm. */
     FwScratch *scratch;      /**< Holds the arrays of the new stages. */
     FwStage stages[3];       /**< What stands for the old one: at most a gain and two filters. */
     size_t stage_count;

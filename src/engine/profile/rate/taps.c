@@ -220,12 +220,12 @@ static bool attempt_without_delay(const Task *task, const Factors *whole, float 
 }
 
 /** Returns the whole frames of delay that it had to add. */
-static size_t find_taps(const Task *task, FwFir fir, float *taps, size_t *count)
+static size_t find_taps(const Task *task, FwFir fir, bool keep_phase, float *taps, size_t *count)
 {
     const size_t peak = fw_peak_frame(fir.taps, fir.count);
     const Factors whole = {.carried = task->response, .peak_frame = (double)peak * task->stretch};
     if (attempt(task, &whole, 0, taps, count) ||
-        (peak < PROMPT_FRAMES && attempt_without_delay(task, &whole, taps, count))) {
+        (peak < PROMPT_FRAMES && !keep_phase && attempt_without_delay(task, &whole, taps, count))) {
         return 0;
     }
     const double most_delay = ceil(RING_FRAMES * task->ring_scale);
@@ -256,6 +256,6 @@ bool fw_fir_convert(const FwStage *stage, FwConversion *conversion, FwError *err
     take_response(&scratch, &task, fir);
     float *taps = FW_TAKE(conversion->scratch, float, task.new_size);
     size_t count;
-    conversion->added_frames += find_taps(&task, fir, taps, &count);
+    conversion->added_frames += find_taps(&task, fir, conversion->keep_phase, taps, &count);
     return fw_conversion_add(conversion, fw_stage_as(stage->role, fw_stage_fir(taps, count)));
 }

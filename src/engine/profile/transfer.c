@@ -1,0 +1,91 @@
+#include "engine/profile/transfer.h"
+
+#include "engine/profile/feed.h"
+
+void fw_profile_transfer(const FwProfile *profile, size_t input, size_t output, FwRoles roles,
+                         const double *hz, size_t count, double complex *response)
+{
+    fw_routes_response(profile, input, output, roles, hz, count, response);
+    fw_series_respond(&profile->outputs[output].series, roles, profile->rate_hz, hz, count,
+                      response);
+}
+
+double complex *fw_profile_transfer_spectrum(FwScratch *scratch, const FwProfile *profile,
+                                             size_t input, size_t output, FwRoles roles,
+                                             size_t size)
+{
+    double complex *spectrum = fw_routes_spectrum(scratch, profile, input, output, roles, size);
+    fw_series_respond_at_bins(&profile->outputs[output].series, roles, profile->rate_hz, size,
+                              spectrum);
+    return spectrum;
+}
+
+static FwFir route_as_fir(FwScratch *scratch, const FwProfile *profile, const FwRoute *route,
+                          FwRoles roles)
+{
+    FwOutput joined = {.series = fw_route_stages(scratch, profile, route)};
+    const FwProfile alone = {
+        .rate_hz = profile->rate_hz, .input_count = 1, .output_count = 1, .outputs = &joined};
+    return fw_profile_as_fir(scratch, &alone, 0, roles);
+}
+
+FwFir fw_profile_transfer_as_fir(FwScratch *scratch, const FwProfile *profile, size_t input,
+                                 size_t output, FwRoles roles)
+{
+    float *taps = FW_TAKE(scratch, float, fw_routes_memory_frames(profile, output, roles) + 1);
+    size_t count = 1;
+    for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route);) {
+        FW_SCRATCH(own);
+        const FwFir part = route_as_fir(&own, profile, &route, roles);
+        for (size_t n = 0; n < part.count; n++) {
+            taps[n] += (float)(route.factor * part.taps[n]);
+        }
+        count = fw_max_size(count, part.count);
+    }
+    return (FwFir){taps, count};
+}
+
+size_t fw_profile_transfer_latency_frames(const FwProfile *profile, size_t input, size_t output)
+{
+    const FwFeedGrid grid = fw_feed_grid(profile->rate_hz);
+    FwFeedCursor cursor = {.output = output, .input = input};
+    FwFeed best = {.bass_only = true};
+    for (FwFeed feed; fw_feed_next(profile, &grid, &cursor, &feed) && cursor.input == input;) {
+        if (fw_feed_outranks(&feed, &best)) {
+            best = feed;
+        }
+    }
+    return best.power > 0 ? fw_route_latency_frames(profile, &best.route, FW_ALL_STAGES) : 0;
+}
+
+static double filter_gain(const FwStageSeries *series, double rate_hz, double hz)
+{
+    double complex response = 1;
+    for (size_t i = 0; i < series->stage_count; i++) {
+        const FwStageSeries one = {&series->stages[i], 1};
+        if (fw_series_filters(&one, FW_CROSSOVER_STAGES)) {
+            fw_series_respond(&one, FW_CROSSOVER_STAGES, rate_hz, &hz, 1, &response);
+        }
+    }
+    return cabs(response);
+}
+
+void fw_profile_crossover_gain(const FwProfile *profile, size_t input, size_t output,
+                               const double *hz, size_t count, double *gain)
+{
+    const double rate_hz = profile->rate_hz;
+    for (size_t k = 0; k < count; k++) {
+        gain[k] = 0;
+    }
+    for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route);) {
+        for (size_t k = 0; k < count; k++) {
+            gain[k] = fmax(gain[k], filter_gain(route.series, rate_hz, hz[k]));
+        }
+    }
+    for (size_t k = 0; k < count; k++) {
+        if (gain[k] > 0) {
+            gain[k] *= filter_gain(&profile->inputs[input], rate_hz, hz[k]) *
+                       filter_gain(&profile->outputs[output].series, rate_hz, hz[k]);
+        }
+    }
+}
