@@ -134,7 +134,7 @@ static void add_boxes_and_button(json_t *widgets, const FwParameter *parameter, 
 static void add_widgets(json_t *widgets, const FwParameter *parameter, const char *id)
 {
     json_t *widget;
-    if (parameter->kind == FW_PARAMETER_VALUE) {
+    if (parameter->setting && parameter->kind == FW_PARAMETER_VALUE) {
         widget = value_widget(parameter->setting);
         json_object_set_new(widget, "decimals", json_integer(DECIMALS));
     } else if (parameter->kind != FW_PARAMETER_COMMAND) {
