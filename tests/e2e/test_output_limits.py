@@ -51,7 +51,7 @@ def test_a_reload_takes_up_limits_with_no_gap_and_the_meters_show_them(jack_serv
     probe.start(np.full(100 * RATE, 0.5), ["flatwave:in_1", "flatwave:in_2"],
                 ["flatwave:out_1", "flatwave:out_2"])
     probe.wait_until_frame(RATE // 4)
-    daemon.reload("[output 1]\npeak-limit = -12\n[output 2]\nrms-limit = -20\nrms-time = 50 ms\n")
+    daemon.reload("[output 1]\npeak-limit = -12\n[output 2]\nrms-limit = -20\nrms-time = 0.1 s\n")
     client.ask("/subscribe")
     while client.until("/meter/rms-limit")[-1][1:] != pytest.approx((0, 14.08), abs=0.05):
         client.send("/status/audio")

@@ -7,7 +7,8 @@
 #include <stdbool.h>
 
 #define FW_LOWEST_LIMIT_DBFS (-80.0)
-#define FW_LEAST_RMS_SECONDS 0.05
+/** Over a shorter time the mean would follow the waveform of deep bass. */
+#define FW_LEAST_RMS_SECONDS 0.1
 #define FW_MOST_RMS_SECONDS 600.0
 
 /** Levels are fractions of full scale, and 0 is no limit. So a zeroed value limits nothing. */

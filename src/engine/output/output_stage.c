@@ -197,27 +197,26 @@ static void adopt_limits(FwOutputStage *stage)
     }
 }
 
-/** The RMS limits, then the peak limits. Each channel's `block` is left true of the result. */
+/** The RMS limits come last, so that they count only the heat that reaches the driver. */
 static void run_limits(FwOutputStage *stage, float *const *buffers, size_t frames)
 {
     if (stage->limits_changed && atomic_exchange(&stage->limits_changed, false)) {
         adopt_limits(stage);
     }
-    size_t limited = 0;
     float peaks[FW_MAX_CHANNELS];
     for (size_t n = 0; n < stage->channel_count; n++) {
+        peaks[n] = stage->channels[n].block.peak;
+    }
+    FwLimiting own[FW_MAX_CHANNELS];
+    const FwLimiting shared = fw_limiter_run(stage->limiter, buffers, frames, peaks, own);
+    size_t limited = note_limiting(&stage->least_limiter_gain, shared);
+    for (size_t n = 0; n < stage->channel_count; n++) {
         Channel *channel = &stage->channels[n];
-        peaks[n] = channel->block.peak;
+        limited = fw_max_size(limited, note_limiting(&channel->least_peak_gain, own[n]));
         if (!fw_rms_limiter_is_off(&channel->rms_limiter)) {
             const FwLimiting rms = fw_rms_limiter_run(&channel->rms_limiter, buffers[n], frames);
             limited = fw_max_size(limited, note_limiting(&channel->least_rms_gain, rms));
         }
-    }
-    FwLimiting own[FW_MAX_CHANNELS];
-    const FwLimiting shared = fw_limiter_run(stage->limiter, buffers, frames, peaks, own);
-    limited = fw_max_size(limited, note_limiting(&stage->least_limiter_gain, shared));
-    for (size_t n = 0; n < stage->channel_count; n++) {
-        limited = fw_max_size(limited, note_limiting(&stage->channels[n].least_peak_gain, own[n]));
     }
     if (limited > 0) {
         atomic_fetch_add(&stage->limited_frames, limited);

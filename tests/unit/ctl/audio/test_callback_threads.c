@@ -1,6 +1,7 @@
 /* The callback, with its audio callback on a thread of its own as in the daemon. */
 #include "support/check.h"
 
+#include "base/audio.h"
 #include "ctl/audio/callback.h"
 
 #include <pthread.h>
@@ -117,6 +118,24 @@ static void a_take_holds_the_stimulus_of_one_output_and_no_music(void **state)
     }
 }
 
+static void a_limit_holds_for_a_stimulus_on_either_route_and_is_noticed(void **state)
+{
+    const Studio *studio = *state;
+    for (int i = 0; i < 4; i++) {
+        const bool low = i < 2;
+        const FwOutputLimits limits = {.peak = low ? 0.2 : 0.6};
+        assert_true(fw_engine_set_limits(studio->engine, 1, &limits));
+        FwCaptureBuffer *capture =
+            start_tape(studio, i % 2 ? FW_ROUTE_THROUGH : FW_ROUTE_DIRECT, false);
+        await_end(capture);
+        assert_at_most(fw_peak(fw_capture_buffer_track(capture, FW_TRACK_HEARD) + LEAD_FRAMES,
+                               TAPE_FRAMES - LEAD_FRAMES),
+                       limits.peak);
+        assert_int_equal(capture->limited, low);
+        fw_capture_buffer_unmap(capture);
+    }
+}
+
 static void listening_leaves_the_music_and_goes_round_until_stopped(void **state)
 {
     const Studio *studio = *state;
@@ -137,6 +156,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_take_holds_the_stimulus_of_one_output_and_no_music),
+        cmocka_unit_test(a_limit_holds_for_a_stimulus_on_either_route_and_is_noticed),
         cmocka_unit_test(listening_leaves_the_music_and_goes_round_until_stopped),
     };
     return cmocka_run_group_tests(tests, open_studio, close_studio);

@@ -47,7 +47,7 @@ TEST(levels_in_dbfs_need_nothing_else)
     }
     const Reading lifted = READ("peak-limit", "none", "rms-limit", "None", "rms-time", "2 s");
     assert_true(lifted.succeeded && lifted.limits.peak == 0 && lifted.limits.rms == 0);
-    assert_near(READ("rms-limit", "-80", "rms-time", "50 ms").limits.rms_seconds, 0.05, 1e-12);
+    assert_near(READ("rms-limit", "-80", "rms-time", "100 ms").limits.rms_seconds, 0.1, 1e-12);
 }
 
 /* 2 V and 20 dB make a full-scale sine 20 V RMS, which is 28.28 V peak and 50 W into 8 ohms. */

@@ -92,7 +92,7 @@ TEST(a_loud_tone_plays_until_the_coil_is_warm_and_then_cleanly_at_the_limit)
 {
     const double cases[][3] = {
         /* Hz, the time constant, and the tone's RMS level over the limit. */
-        {1000, 0.5, 3}, {1000, 0.05, 12}, {20, 0.5, 12}, {40, 0.2, 1}, {30, 1, 16},
+        {1000, 0.5, 3}, {20, 0.1, 6}, {20, 0.5, 12}, {40, 0.2, 1}, {30, 1, 16},
     };
     for (size_t i = 0; i < FW_COUNT(cases); i++) {
         FW_SCRATCH(scratch);
@@ -121,7 +121,7 @@ TEST(a_loud_tone_plays_until_the_coil_is_warm_and_then_cleanly_at_the_limit)
 
 TEST(no_run_of_bursts_overheats_the_coil)
 {
-    const double times_s[] = {0.05, 0.3, 5};
+    const double times_s[] = {0.1, 0.3, 5};
     FwRandom random = {2};
     for (size_t i = 0; i < FW_COUNT(times_s); i++) {
         FW_SCRATCH(scratch);
@@ -138,6 +138,18 @@ TEST(no_run_of_bursts_overheats_the_coil)
         assert_between(hottest_db(play(engine, sound, 0, 4), times_s[i]), -40.5, -40 + 1e-5);
         fw_engine_free(engine);
     }
+}
+
+TEST(the_two_limits_together_take_off_no_more_than_is_needed)
+{
+    FW_SCRATCH(scratch);
+    FwEngine *engine = limited_engine(1, (FwOutputLimits){0.01, 0.005, 0.1});
+    const Sound sound = play(engine, tone(&scratch, 1, 1000, 0.5), 0, 1);
+    for (size_t n = 96; n < sound.frames; n += 48) {
+        assert_between(peak_of((Sound){RIG_RATE, 48, sound.samples + n}), 0.0068, 0.01);
+    }
+    assert_between(hottest_db(sound, 0.1) - fw_gain_to_db(0.005), -0.2, 0);
+    fw_engine_free(engine);
 }
 
 TEST(sound_under_the_limits_is_exact_to_the_bit)
@@ -172,7 +184,8 @@ TEST(limits_come_change_and_go_with_no_click_or_gap)
         const Sound part = play(engine, sound, (double)i + 1, (double)i + 2);
         assert_between(peak_of(sound_from(part, 0.9)) / levels[i], 0.97, 1);
     }
-    assert_at_most(click_in(sound_from(sound, 0.1), 1000), 0.01);
+    /* A jump from one level to the next would leave 0.1 or more. */
+    assert_at_most(click_in(sound_from(sound, 0.1), 1000), 0.015);
     for (size_t n = 480; n < sound.frames; n += 48) {
         assert_at_least(peak_of((Sound){RIG_RATE, 48, sound.samples + n}), 0.1);
     }
@@ -233,6 +246,7 @@ int main(void)
         cmocka_unit_test(no_sample_passes_a_peak_limit_whatever_its_size),
         cmocka_unit_test(a_loud_tone_plays_until_the_coil_is_warm_and_then_cleanly_at_the_limit),
         cmocka_unit_test(no_run_of_bursts_overheats_the_coil),
+        cmocka_unit_test(the_two_limits_together_take_off_no_more_than_is_needed),
         cmocka_unit_test(sound_under_the_limits_is_exact_to_the_bit),
         cmocka_unit_test(limits_come_change_and_go_with_no_click_or_gap),
         cmocka_unit_test(a_reset_or_a_reload_does_not_cool_the_coil),

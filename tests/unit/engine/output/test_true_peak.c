@@ -154,6 +154,21 @@ TEST(an_outputs_own_limit_holds_true_peaks_too)
     fw_engine_free(engine);
 }
 
+TEST(a_sudden_rms_limit_adds_next_to_nothing_to_a_true_peak)
+{
+    const double shares[] = {0.25, 1.0 / 3, 0.45};
+    for (size_t i = 0; i < 4 * FW_COUNT(shares); i++) {
+        FW_SCRATCH(scratch);
+        FwEngine *engine = engine_with(true_peak_settings(1), 1, NULL);
+        const FwOutputLimits limits = {0.5, 0.2 * pow(0.3, (double)(i % 4)), FW_LEAST_RMS_SECONDS};
+        assert_true(fw_engine_set_limits(engine, 0, &limits));
+        const Sound sound = burst(&scratch, shares[i / 4], 2, 40);
+        play(engine, sound, 0, 1.0 * FRAMES / RIG_RATE);
+        assert_at_most(true_peak_db(sound), fw_gain_to_db(0.5) + 0.1);
+        fw_engine_free(engine);
+    }
+}
+
 TEST(sound_just_under_the_ceiling_is_only_delayed_by_the_reported_latency)
 {
     FW_SCRATCH(scratch);
@@ -177,7 +192,7 @@ TEST(the_result_does_not_depend_on_the_period)
     Sound first[2];
     for (size_t i = 0; i < FW_COUNT(periods); i++) {
         FwEngine *engine = engine_with(true_peak_settings(1), 2, NULL);
-        assert_true(fw_engine_set_limits(engine, 1, &(FwOutputLimits){0.5, 0.05, 0.05}));
+        assert_true(fw_engine_set_limits(engine, 1, &(FwOutputLimits){0.5, 0.05, 0.1}));
         const Sound sounds[] = {rough(&scratch, CLICKS, 0.4, 1),
                                 rough(&scratch, SWELLING_NOISE, 0.3, 2)};
         play_stereo(engine, sounds[0], sounds[1], periods[i]);
@@ -208,6 +223,7 @@ int main(void)
         cmocka_unit_test(no_noise_or_click_passes),
         cmocka_unit_test(noise_that_reaches_half_the_rate_is_held_nearly),
         cmocka_unit_test(an_outputs_own_limit_holds_true_peaks_too),
+        cmocka_unit_test(a_sudden_rms_limit_adds_next_to_nothing_to_a_true_peak),
         cmocka_unit_test(sound_just_under_the_ceiling_is_only_delayed_by_the_reported_latency),
         cmocka_unit_test(the_result_does_not_depend_on_the_period),
         cmocka_unit_test(headroom_counts_true_peaks),
