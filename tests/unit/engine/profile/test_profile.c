@@ -1,6 +1,7 @@
 /* The profile as data: its file, its channels and what it says of its own response. */
 #include "base/fft.h"
 #include "engine/chain.h"
+#include "engine/convolver/fir_matrix.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
 #include "format/profile/profile_file.h"
@@ -11,18 +12,36 @@
 #include <stdlib.h>
 #include <string.h>
 
-static size_t convolvers_made;
+/** What the chain has asked for since this was zeroed. */
+static struct {
+    size_t matrices;
+    size_t paths;
+    size_t inputs;
+    size_t outputs;
+} asked;
 
-FwConvolver *__real_fw_convolver_new(const FwFir *filters, size_t filter_count,
-                                     const FwConvolverOptions *options, FwError *error);
-FwConvolver *__wrap_fw_convolver_new(const FwFir *filters, size_t filter_count,
-                                     const FwConvolverOptions *options, FwError *error);
+FwFirMatrix *__real_fw_fir_matrix_new(const FwFirPath *paths, size_t count,
+                                      const FwConvolverOptions *options, FwError *error);
+FwFirMatrix *__wrap_fw_fir_matrix_new(const FwFirPath *paths, size_t count,
+                                      const FwConvolverOptions *options, FwError *error);
 
-FwConvolver *__wrap_fw_convolver_new(const FwFir *filters, size_t filter_count,
-                                     const FwConvolverOptions *options, FwError *error)
+FwFirMatrix *__wrap_fw_fir_matrix_new(const FwFirPath *paths, size_t count,
+                                      const FwConvolverOptions *options, FwError *error)
 {
-    convolvers_made++;
-    return __real_fw_convolver_new(filters, filter_count, options, error);
+    asked.matrices++;
+    asked.paths += count;
+    for (size_t i = 0; i < count; i++) {
+        asked.inputs += paths[i].input == i;
+        asked.outputs += paths[i].output == i;
+    }
+    return __real_fw_fir_matrix_new(paths, count, options, error);
+}
+
+static void build_chain(FwProfile *profile)
+{
+    memset(&asked, 0, sizeof asked);
+    fw_chain_free(fw_chain_new(profile, NULL, NULL));
+    fw_profile_free(profile);
 }
 
 TEST(a_file_gives_back_the_same_profile)
@@ -135,10 +154,25 @@ TEST(outputs_on_one_signal_share_a_convolver_whatever_surrounds_it)
         assert_true(fw_profile_add(profile, n, before[n], NULL) &&
                     fw_profile_add(profile, n, fw_stage_fir(fir.taps, fir.count), NULL));
     }
-    convolvers_made = 0;
-    fw_chain_free(fw_chain_new(profile, NULL, NULL));
-    assert_int_equal(convolvers_made, 2);
-    fw_profile_free(profile);
+    build_chain(profile);
+    assert_true(asked.matrices == 1 && asked.inputs == 2);
+}
+
+TEST(all_paths_share_their_inputs_and_outputs_whatever_surrounds_them)
+{
+    FW_SCRATCH(scratch);
+    const FwFir fir = noise_filter(&scratch, 1000, 1);
+    const FwStage stages[] = {fw_stage_gain(0.5), fw_stage_fir(fir.taps, fir.count),
+                              fw_stage_delay(0.01)};
+    FwProfile *profile = fw_profile_new(RIG_RATE, 2, 4, NULL);
+    for (size_t path = 0; path < 6; path++) {
+        assert_true(
+            fw_profile_add_path(profile, path % 2, path / 2, stages, FW_COUNT(stages), NULL));
+    }
+    profile->outputs[3].mix[0] = 1;
+    assert_true(fw_profile_add(profile, 3, stages[1], NULL));
+    build_chain(profile);
+    assert_true(asked.matrices == 1 && asked.paths == 7 && asked.inputs == 2 && asked.outputs == 4);
 }
 
 int main(void)
@@ -150,6 +184,7 @@ int main(void)
         cmocka_unit_test(the_matching_gain_counts_only_what_the_crossover_passes),
         cmocka_unit_test(outputs_that_a_profile_does_not_cover_are_silent),
         cmocka_unit_test(outputs_on_one_signal_share_a_convolver_whatever_surrounds_it),
+        cmocka_unit_test(all_paths_share_their_inputs_and_outputs_whatever_surrounds_them),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
