@@ -6,6 +6,7 @@
 #include "format/measurement/measurement_json.h"
 #include "format/measurement/stimulus_file.h"
 #include "format/profile/json_fields.h"
+#include "measure/phase_curve.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -129,7 +130,8 @@ FwMeasurement *fw_measurement_from_file(const FwResponseFile *file, const char *
     FwMeasurement *measurement = NULL;
     if (file->curve.level.count) {
         const double rate_hz = file->curve.rate_hz > 0 ? file->curve.rate_hz : usual_rate_hz;
-        measurement = fw_measurement_from_curve(&file->curve.level, rate_hz, error);
+        measurement = fw_measurement_from_level_and_phase(
+            &file->curve.level, &file->curve.phase_degrees, rate_hz, error);
     } else if (fw_measurement_recognise(file->metadata)) {
         measurement = from_own_file(file, error);
     } else {
