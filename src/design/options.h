@@ -38,6 +38,12 @@ typedef struct FwLevelOptions {
     FwRange volterra_band_hz;
 } FwLevelOptions;
 
+typedef struct FwBassOptions {
+    double crossover_hz;
+    double effort_db;
+    double lfe_gain_db;
+} FwBassOptions;
+
 /** A zero where the table says "automatic" leaves the value to the method. */
 typedef struct FwDesignOptions {
     FwMethodId method;
@@ -63,6 +69,10 @@ typedef struct FwDesignOptions {
     double damping_slope;
 
     FwLevelOptions level;
+    FwBassOptions bass;
+
+    /** Not in the table: a joint bass design holds the method to this. 0 sets no limit. */
+    double most_lead_ms;
 
     /* The caller loads these and frees them. The table does not cover them. */
     FwCurve target_curve; /**< Needed, and used, only if `target` is not built in. */

@@ -27,6 +27,10 @@ size_t fw_fir_transform_size(const FwGoal *goal, size_t taps)
 size_t fw_fir_lead(const FwGoal *goal, size_t usual_frames, size_t most_frames)
 {
     const double asked_ms = goal->options->latency_ms;
+    const double limit_ms = goal->options->most_lead_ms;
+    if (limit_ms > 0) {
+        most_frames = fw_min_size(most_frames, (size_t)(limit_ms * goal->rate_hz / 1000));
+    }
     return fw_min_size(asked_ms > 0 ? (size_t)(asked_ms * goal->rate_hz / 1000) : usual_frames,
                        most_frames);
 }
