@@ -81,13 +81,21 @@ static size_t count_numbers(const FwSetting *setting)
     return setting->type == FW_SETTING_LADDER ? 3 : setting->type == FW_SETTING_RANGE ? 2 : 1;
 }
 
-static bool split_numbers(const char *text, size_t count, double *numbers)
+static bool is_automatic_end(const FwSetting *setting, double number)
+{
+    return setting->automatic_ends && number == 0;
+}
+
+static bool split_numbers(const FwSetting *setting, const char *text, double *numbers)
 {
     char copy[FW_TEXT_SIZE];
     snprintf(copy, sizeof copy, "%s", text);
     char *rest = copy;
-    for (size_t i = 0; i < count; i++) {
-        if (!rest || !fw_number_parse(strsep(&rest, ":"), &numbers[i])) {
+    for (size_t i = 0; i < count_numbers(setting); i++) {
+        const char *word = strsep(&rest, ":");
+        if (word && setting->automatic_ends && strcasecmp(word, "auto") == 0) {
+            numbers[i] = 0;
+        } else if (!word || !fw_number_parse(word, &numbers[i])) {
             return false;
         }
     }
@@ -97,7 +105,8 @@ static bool split_numbers(const char *text, size_t count, double *numbers)
 static bool check_numbers(const FwSetting *setting, const double *numbers, FwError *error)
 {
     for (size_t i = 0; i < fw_min_size(count_numbers(setting), 2); i++) {
-        if (numbers[i] < setting->low || numbers[i] > setting->high) {
+        if (!is_automatic_end(setting, numbers[i]) &&
+            (numbers[i] < setting->low || numbers[i] > setting->high)) {
             return FW_FAIL(error, FW_ERR_OPTION, "%.10g is outside %.10g to %.10g%s%s", numbers[i],
                            setting->low, setting->high, setting->unit ? " " : "",
                            setting->unit ? setting->unit : "");
@@ -106,7 +115,8 @@ static bool check_numbers(const FwSetting *setting, const double *numbers, FwErr
     if (setting->type == FW_SETTING_INTEGER && numbers[0] != round(numbers[0])) {
         return FW_FAIL(error, FW_ERR_OPTION, "%.10g is not a whole number", numbers[0]);
     }
-    if (setting->type == FW_SETTING_RANGE && numbers[0] >= numbers[1]) {
+    if (setting->type == FW_SETTING_RANGE && numbers[0] >= numbers[1] &&
+        !is_automatic_end(setting, numbers[1])) {
         return FW_FAIL(error, FW_ERR_OPTION, "%g is not below %g; write LOW:HIGH", numbers[0],
                        numbers[1]);
     }
@@ -123,7 +133,7 @@ static bool parse_numbers(const FwSetting *setting, void *field, const char *tex
     const size_t count = count_numbers(setting);
     double numbers[MOST_NUMBERS] = {0};
     if (!setting->automatic || strcasecmp(text, "auto") != 0) {
-        if (!split_numbers(text, count, numbers)) {
+        if (!split_numbers(setting, text, numbers)) {
             return FW_FAIL(error, FW_ERR_OPTION, "\"%.60s\" is not %s", text, forms[count]);
         }
         if (!check_numbers(setting, numbers, error)) {
@@ -169,8 +179,11 @@ static void format_numbers(const FwSetting *setting, const void *field, char tex
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     const locale_t callers = uselocale(plain);
     for (size_t i = 0, used = 0; i < count; i++) {
-        used +=
-            (size_t)snprintf(text + used, FW_TEXT_SIZE - used, i ? ":%.10g" : "%.10g", numbers[i]);
+        const char *colon = i ? ":" : "";
+        used += (size_t)(is_automatic_end(setting, numbers[i])
+                             ? snprintf(text + used, FW_TEXT_SIZE - used, "%sauto", colon)
+                             : snprintf(text + used, FW_TEXT_SIZE - used, "%s%.10g", colon,
+                                        numbers[i]));
     }
     uselocale(callers);
     freelocale(plain);

@@ -43,6 +43,7 @@ typedef struct FwSetting {
     double low;       /**< The least and the greatest number allowed. */
     double high;
     bool automatic;             /**< The field may be all zero, written "auto". */
+    bool automatic_ends;        /**< So may either end of a range alone: "auto:300". */
     const char *const *choices; /**< Ends in NULL. */
     char letter;                /**< A short command-line form, if not 0. */
 } FwSetting;

@@ -3,6 +3,7 @@
 #include "cli/loudspeakers.h"
 #include "design/analysis/assessment.h"
 #include "design/notes.h"
+#include "design/withheld.h"
 #include "engine/profile/response.h"
 
 #include <stdio.h>
@@ -37,6 +38,18 @@ static bool load(Request *request, char **paths, int count, FwError *error)
            fw_loudspeaker_files_load(&request->files, paths, count, error);
 }
 
+static void print_withheld(const FwProfile *profile, size_t output)
+{
+    const FwWithheld withheld = fw_withheld_read(profile, output);
+    for (FwWithheldCause cause = 0; cause < FW_WITHHELD_CAUSE_COUNT; cause++) {
+        const FwWithheldWords *words = fw_withheld_words(cause);
+        char bands[FW_TEXT_SIZE];
+        if (fw_withheld_list(&withheld, cause, bands)) {
+            printf("  withheld   %s: %s\n%13s%s\n", bands, words->reason, "", words->remedy);
+        }
+    }
+}
+
 static void print_channel(const FwProfile *profile, size_t output, FwLoudspeaker loudspeaker)
 {
     printf("channel %zu: %zu position%s\n", output + 1, loudspeaker.position_count,
@@ -44,7 +57,8 @@ static void print_channel(const FwProfile *profile, size_t output, FwLoudspeaker
     for (size_t i = 0; i < profile->note_count; i++) {
         const char *key = fw_note_channel_key(&profile->notes[i], output);
         const bool in_hz = key && (strcmp(key, "band") == 0 || strcmp(key, "high-pass") == 0);
-        if (key && (in_hz || loudspeaker.position_count > 0)) {
+        if (key && (in_hz || loudspeaker.position_count > 0) &&
+            strcmp(key, FW_WITHHELD_NOTE) != 0) {
             printf("  %-11s%s%s\n", key, profile->notes[i].value, in_hz ? " Hz" : "");
         }
     }
@@ -58,6 +72,7 @@ static void print_channel(const FwProfile *profile, size_t output, FwLoudspeaker
     }
     const size_t latency = fw_profile_latency_frames(profile, output, FW_CORRECTION_STAGES);
     printf("  latency    %.2f ms\n", 1000 * (double)latency / profile->rate_hz);
+    print_withheld(profile, output);
 }
 
 static bool design(const Request *request, FwError *error)

@@ -33,12 +33,13 @@ static bool report(Request *request, char **paths, int count, FwError *error)
 {
     FwLoudspeakerFiles *files = &request->files;
     FwProfile *profile = fw_profile_load(paths[0], error);
-    const bool saved =
-        profile && fw_design_curves_load(&request->instead, request->calibration, error) &&
-        fw_loudspeaker_files_load(files, paths + 1, count - 1, error) &&
-        fw_report_save(&(FwReportRequest){basename(paths[0]), profile, files->plain,
-                                          files->through_profile, files->count, &request->instead},
-                       request->output, error);
+    const bool saved = profile &&
+                       fw_design_curves_load(&request->instead, request->calibration, error) &&
+                       fw_loudspeaker_files_load(files, paths + 1, count - 1, error) &&
+                       fw_report_save(&(FwReportRequest){basename(paths[0]), profile, files->plain,
+                                                         files->through_profile, files->count,
+                                                         .instead = &request->instead},
+                                      request->output, error);
     fw_profile_free(profile);
     return saved;
 }

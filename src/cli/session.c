@@ -60,6 +60,7 @@ static const struct {
      {"channel", "position", "weight", "snr_db", "arrival_ms", "drift_ppm"}},
     {"/measure/refused", "refused", {"channel", "reason"}},
     {"/design/result", "design", {"channel", "before_db", "predicted_db"}},
+    {"/design/withheld", "withheld", {"channel", "low_hz", "high_hz", "cause", "reason", "remedy"}},
     {"/verify/result", "verification", {"channel", "before_db", "predicted_db", "after_db"}},
     {"/verify/level",
      "levels",

@@ -6,6 +6,7 @@
 #include "design/method.h"
 #include "design/notes.h"
 #include "design/system/matching.h"
+#include "design/withheld.h"
 #include "engine/profile/convert.h"
 #include "engine/stages/kinds.h"
 
@@ -220,6 +221,9 @@ FwProfile *fw_design(const FwDesignRequest *request, FwError *error)
     FwProfile *profile = designed ? assemble(&work, error) : NULL;
 
     for (size_t c = 0; c < work.count; c++) {
+        if (profile && work.channels[c].outcome.designed) {
+            fw_withheld_warn(profile, c);
+        }
         fw_profile_free(work.channels[c].crossover);
         fw_profile_free(work.channels[c].linear);
         fw_profile_free(work.channels[c].nonlinear);

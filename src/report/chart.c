@@ -37,17 +37,18 @@ FwSeries *fw_chart_add(FwChart *chart, FwScratch *scratch, const char *name, FwL
     return series;
 }
 
-void fw_chart_add_curve(FwChart *chart, FwScratch *scratch, const char *name, FwLineStyle style,
-                        const FwCurve *curve)
+FwSeries *fw_chart_add_curve(FwChart *chart, FwScratch *scratch, const char *name,
+                             FwLineStyle style, const FwCurve *curve)
 {
     if (curve->count == 0) {
-        return;
+        return NULL;
     }
     FwSeries *series = fw_chart_add(chart, scratch, name, style, curve->count);
     for (size_t i = 0; i < curve->count; i++) {
         series->x[i] = curve->hz[i];
         series->y[i] = curve->value[i];
     }
+    return series;
 }
 
 /** The least of 1, 2 and 5 times a power of ten that covers `span` in `most_steps`. */
@@ -65,7 +66,8 @@ static FwRange extent_of_values(const FwChart *chart)
     FwRange extent = {INFINITY, -INFINITY};
     for (const FwSeries *series = chart->series; series; series = series->next) {
         for (size_t i = 0; i < series->count; i++) {
-            if (series->x[i] >= x.low && series->x[i] <= x.high && isfinite(series->y[i])) {
+            if (!series->hidden && series->x[i] >= x.low && series->x[i] <= x.high &&
+                isfinite(series->y[i])) {
                 extent = (FwRange){fmin(extent.low, series->y[i]), fmax(extent.high, series->y[i])};
             }
         }
@@ -75,7 +77,13 @@ static FwRange extent_of_values(const FwChart *chart)
 
 static Axis fit_y_axis(const FwChart *chart)
 {
+    if (chart->y_step > 0) {
+        return (Axis){chart->y, chart->y_step};
+    }
     FwRange range = extent_of_values(chart);
+    if (chart->from_zero) {
+        range = (FwRange){0, fmax(range.high, chart->least_span)};
+    }
     if (chart->most_span > 0) {
         range.low = fmax(range.low, range.high - chart->most_span);
     }
@@ -210,6 +218,9 @@ void fw_chart_draw(FILE *stream, const FwChart *chart)
     const Axis x = {chart->x, chart->x_unit ? round_step(x_span, MOST_X_STEPS) : 0};
     const Axis y = fit_y_axis(chart);
 
+    if (chart->map) {
+        fw_heat_map_draw(stream, chart->map);
+    }
     if (chart->band.high > chart->band.low) {
         shade(stream, 0, place(&x, chart->band.low));
         shade(stream, place(&x, chart->band.high), 1);

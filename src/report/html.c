@@ -3,6 +3,7 @@
 #include "base/embed.h"
 #include "base/utf8.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -89,14 +90,60 @@ void fw_html_headline(FILE *stream, const FwFigures *figures)
     write_figures(stream, "headline", figures);
 }
 
-void fw_html_table(FILE *stream, const char *title, const FwFigures *figures)
+static void write_section(FILE *stream, const char *title, const char *class_name,
+                          const FwFigures *figures)
 {
     if (figures->count == 0) {
         return;
     }
     fputs("<section>\n", stream);
     write_element(stream, "h3", title);
-    write_figures(stream, "table", figures);
+    write_figures(stream, class_name, figures);
+    fputs("</section>\n", stream);
+}
+
+void fw_html_table(FILE *stream, const char *title, const FwFigures *figures)
+{
+    write_section(stream, title, "table", figures);
+}
+
+void fw_html_remarks(FILE *stream, const char *title, const FwFigures *figures)
+{
+    write_section(stream, title, "remarks", figures);
+}
+
+static void write_number(FILE *stream, double value, int decimals)
+{
+    if (isfinite(value)) {
+        const bool negative = value <= -0.5 * pow(10, -decimals);
+        fprintf(stream, "<td>%s%.*f</td>", negative ? "−" : "", decimals, fabs(value));
+    } else {
+        fputs("<td>–</td>", stream);
+    }
+}
+
+void fw_html_numbers(FILE *stream, const FwNumberTable *table)
+{
+    if (table->row_count == 0) {
+        return;
+    }
+    const FwColumn *end = table->columns + table->column_count;
+    fputs("<section>\n", stream);
+    write_element(stream, "h3", table->title);
+    fputs("<table>\n<tr>", stream);
+    for (const FwColumn *column = table->columns; column < end; column++) {
+        char label[FW_FIGURE_SIZE];
+        snprintf(label, sizeof label, "%s, %s", column->name, column->unit);
+        write_element(stream, "th", label);
+    }
+    for (size_t row = 0; row < table->row_count; row++) {
+        fputs("</tr>\n<tr>", stream);
+        for (const FwColumn *column = table->columns; column < end; column++) {
+            write_number(stream, column->values[row], column->decimals);
+        }
+    }
+    fputs("</tr>\n</table>\n", stream);
+    write_element(stream, "p", table->caption);
     fputs("</section>\n", stream);
 }
 
@@ -107,8 +154,8 @@ static void write_legend(FILE *stream, const FwChart *chart)
     for (const FwSeries *series = chart->series; series; series = series->next) {
         if (!listed[series->style]) {
             listed[series->style] = true;
-            fprintf(stream, "<label class=\"s%d\"><input type=\"checkbox\" checked>",
-                    (int)series->style);
+            fprintf(stream, "<label class=\"s%d\"><input type=\"checkbox\"%s>", (int)series->style,
+                    series->hidden ? "" : " checked");
             write_text(stream, series->name);
             fputs("</label>\n", stream);
         }
@@ -118,12 +165,16 @@ static void write_legend(FILE *stream, const FwChart *chart)
 
 void fw_html_chart(FILE *stream, const FwChart *chart)
 {
-    if (!chart->series) {
+    if (!chart->series && !chart->map) {
         return;
     }
     fprintf(stream, "<figure%s>\n", chart->tall ? " class=\"tall\"" : "");
     write_element(stream, "h3", chart->title);
-    write_legend(stream, chart);
+    if (chart->map) {
+        fw_heat_map_write_scale(stream, chart->map);
+    } else {
+        write_legend(stream, chart);
+    }
     fputs("<div class=\"chart\"><svg role=\"img\" aria-label=\"", stream);
     write_text(stream, chart->title);
     fputs("\">\n", stream);

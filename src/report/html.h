@@ -33,6 +33,27 @@ void fw_html_paragraph(FILE *stream, const char *text);
 void fw_html_headline(FILE *stream, const FwFigures *figures);
 void fw_html_table(FILE *stream, const char *title, const FwFigures *figures);
 
-/** A chart with no series is left out. */
+typedef struct FwColumn {
+    const char *name;
+    const char *unit;
+    int decimals;
+    const double *values; /**< One that is not finite is shown as a dash. */
+} FwColumn;
+
+typedef struct FwNumberTable {
+    const char *title;
+    const char *caption;
+    const FwColumn *columns;
+    size_t column_count;
+    size_t row_count;
+} FwNumberTable;
+
+/** A table with no rows is left out. */
+void fw_html_numbers(FILE *stream, const FwNumberTable *table);
+
+/** Figures whose values are sentences, across the whole width. Left out if there are none. */
+void fw_html_remarks(FILE *stream, const char *title, const FwFigures *figures);
+
+/** A chart with nothing to draw is left out. */
 void fw_html_chart(FILE *stream, const FwChart *chart);
 void fw_html_end(FILE *stream);

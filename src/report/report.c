@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "design/notes.h"
+#include "design/withheld.h"
 #include "engine/profile/response.h"
 #include "engine/stages/kinds.h"
 #include "report/sections.h"
@@ -81,11 +82,43 @@ static void write_headline(FILE *stream, const FwReportSubject *subject)
     FwFigures figures = {0};
     add_db(&figures, "Deviation before", 2, assessment->deviation_before_db);
     add_db(&figures, "Deviation predicted", 2, assessment->deviation_predicted_db);
-    add_db(&figures, "Deviation verified", 2, assessment->deviation_verified_db);
+    if (!fw_report_verified_apart(subject)) {
+        add_db(&figures, "Deviation verified", 2, assessment->deviation_verified_db);
+    }
     add_db(&figures, "Greatest boost", 1, assessment->boost_db);
     add_db(&figures, "Headroom", 1, -fw_profile_peak_gain_db(profile, output, FW_ALL_STAGES));
     add_latency(&figures, profile, fw_profile_latency_frames(profile, output, FW_ALL_STAGES));
     fw_html_headline(stream, &figures);
+}
+
+static void write_verification(FILE *stream, const FwReportSubject *subject)
+{
+    const FwAssessment *assessment = &subject->assessment;
+    const FwSamePlace *place = &assessment->same_place;
+    FwFigures figures = {0};
+    add_db(&figures,
+           place->predicted.count > 0 ? "Before, where verified"
+                                      : "Before, where verified (inferred)",
+           2, place->deviation_before_db);
+    add_db(&figures, "Predicted, where verified", 2, place->deviation_predicted_db);
+    add_db(&figures, "Deviation verified", 2, assessment->deviation_verified_db);
+    fw_html_headline(stream, &figures);
+    fw_report_verification_chart(stream, subject);
+}
+
+static void write_withheld(FILE *stream, const FwReportSubject *subject)
+{
+    const FwWithheld withheld = fw_withheld_read(subject->request.profile, subject->request.output);
+    FwFigures figures = {0};
+    for (FwWithheldCause cause = 0; cause < FW_WITHHELD_CAUSE_COUNT; cause++) {
+        const FwWithheldWords *words = fw_withheld_words(cause);
+        char bands[FW_TEXT_SIZE];
+        if (fw_withheld_list(&withheld, cause, bands)) {
+            fw_figures_add(&figures, bands, "%c%s. What would help: %s.", toupper(words->reason[0]),
+                           words->reason + 1, words->remedy);
+        }
+    }
+    fw_html_remarks(stream, "Correction withheld", &figures);
 }
 
 static void add_stage(FwFigures *figures, const FwStage *stage, size_t number)
@@ -103,13 +136,17 @@ static void write_details(FILE *stream, const FwReportSubject *subject)
     FwFigures figures = {0};
     fw_figures_add(&figures, "Band", "%.0f to %.0f Hz", assessment->band_hz.low,
                    assessment->band_hz.high);
+    if (assessment->judged_hz.low > assessment->band_hz.low) {
+        fw_figures_add(&figures, "Deviations count from",
+                       "%.0f Hz, where the loudspeaker gives out", assessment->judged_hz.low);
+    }
     const char *target = fw_profile_note(profile, "target");
     fw_figures_add(&figures, "Target", "%s", target ? target : "flat");
     fw_figures_add(&figures, "Positions", "%zu", assessment->position_count);
     add_db(&figures, "Verified against predicted", 2, assessment->prediction_error_db);
     for (size_t i = 0; i < profile->note_count; i++) {
         const char *key = fw_note_channel_key(&profile->notes[i], output);
-        if (key && strcmp(key, "band") != 0) {
+        if (key && strcmp(key, "band") != 0 && strcmp(key, FW_WITHHELD_NOTE) != 0) {
             add_note(&figures, key, profile->notes[i].value);
         }
     }
@@ -119,34 +156,72 @@ static void write_details(FILE *stream, const FwReportSubject *subject)
     fw_html_table(stream, "Details", &figures);
 }
 
-static bool write_channel(FILE *stream, const FwReportRequest *request, const FwProfile *profile,
-                          size_t channel, FwError *error)
+static FwLoudspeaker loudspeaker_of(const FwReportRequest *request, const FwLoudspeaker *by_output,
+                                    size_t channel)
 {
-    FwReportSubject subject = {
-        .request = {.profile = profile, .output = fw_profile_is_single(profile) ? 0 : channel}};
-    if (request->before && channel < request->loudspeaker_count) {
-        subject.request.before = request->before[channel];
-    }
-    if (request->verified && channel < request->loudspeaker_count) {
-        subject.request.verified = request->verified[channel];
-    }
-    if (!fw_assess(&subject.request, &subject.assessment, error)) {
+    return by_output && channel < request->loudspeaker_count ? by_output[channel]
+                                                             : (FwLoudspeaker){0};
+}
+
+static bool assess_channel(const FwReportRequest *request, const FwProfile *profile, size_t channel,
+                           FwReportSubject *subject, FwError *error)
+{
+    subject->request = (FwAssessmentRequest){
+        .profile = profile,
+        .output = fw_profile_is_single(profile) ? 0 : channel,
+        .before = loudspeaker_of(request, request->before, channel),
+        .verified = loudspeaker_of(request, request->verified, channel),
+        .uncorrected = loudspeaker_of(request, request->uncorrected, channel),
+    };
+    if (!fw_assess(&subject->request, &subject->assessment, error)) {
         return FW_FAIL_IN(error, "channel %zu", channel + 1);
     }
-    const FwRange band_hz = subject.assessment.band_hz;
-    subject.shown_hz = (FwRange){fmin(audible_hz.low, band_hz.low),
-                                 fmax(fmin(audible_hz.high, profile->rate_hz / 2), band_hz.high)};
+    const FwRange band_hz = subject->assessment.band_hz;
+    subject->shown_hz = (FwRange){fmin(audible_hz.low, band_hz.low),
+                                  fmax(fmin(audible_hz.high, profile->rate_hz / 2), band_hz.high)};
+    return true;
+}
 
+static void write_channel(FILE *stream, const FwReportSubject *subject, size_t channel)
+{
+    FW_SCRATCH(scratch);
     char heading[FW_FIGURE_SIZE];
     snprintf(heading, sizeof heading, "Channel %zu", channel + 1);
     fw_html_heading(stream, heading);
-    write_headline(stream, &subject);
-    fw_report_response_charts(stream, &subject);
-    fw_report_time_charts(stream, &subject);
-    fw_report_level_charts(stream, &subject);
-    write_details(stream, &subject);
-    fw_assessment_free(&subject.assessment);
-    return true;
+    write_headline(stream, subject);
+    write_withheld(stream, subject);
+    fw_report_response_charts(stream, subject);
+    if (fw_report_verified_apart(subject)) {
+        write_verification(stream, subject);
+    }
+    const FwTraces traces = fw_traces_of(&scratch, &subject->request);
+    fw_report_equaliser_chart(stream, subject);
+    fw_report_time_charts(stream, subject, &traces);
+    fw_report_spectrograms(stream, subject, &traces);
+    fw_report_room(stream, subject);
+    fw_report_level_charts(stream, subject);
+    write_details(stream, subject);
+}
+
+static bool write_channels(FILE *stream, const FwReportRequest *request, const FwProfile *profile,
+                           size_t count, FwError *error)
+{
+    FW_SCRATCH(scratch);
+    FwReportSubject *subjects = FW_TAKE(&scratch, FwReportSubject, count);
+    bool ok = true;
+    for (size_t channel = 0; ok && channel < count; channel++) {
+        ok = assess_channel(request, profile, channel, &subjects[channel], error);
+    }
+    for (size_t channel = 0; ok && channel < count; channel++) {
+        write_channel(stream, &subjects[channel], channel);
+    }
+    if (ok && count >= 2) {
+        fw_report_pair(stream, "Channels 1 and 2", &subjects[0], &subjects[1]);
+    }
+    for (size_t channel = 0; channel < count; channel++) {
+        fw_assessment_free(&subjects[channel].assessment);
+    }
+    return ok;
 }
 
 static bool is_measured(const FwReportRequest *request, size_t channel)
@@ -202,11 +277,8 @@ static bool write_report(FILE *stream, const FwReportRequest *request, FwError *
     }
     fw_html_begin(stream, request->name,
                   "Loudspeaker and room correction. A deviation is the standard deviation from "
-                  "the target within the band: lower is better.");
-    bool ok = true;
-    for (size_t channel = 0; ok && channel < channels; channel++) {
-        ok = write_channel(stream, request, assessed, channel, error);
-    }
+                  "the target, where correction can act: lower is better.");
+    const bool ok = write_channels(stream, request, assessed, channels, error);
     fw_profile_free(assessed);
     write_profile(stream, request->profile);
     fw_html_end(stream);

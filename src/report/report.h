@@ -13,6 +13,8 @@ typedef struct FwReportRequest {
     size_t loudspeaker_count;
     /** If set, its target and its microphone are used instead, each unless it is empty. */
     const FwDesignOptions *instead;
+    /** By output: the places of `verified` again, without the correction. May be NULL. */
+    const FwLoudspeaker *uncorrected;
 } FwReportRequest;
 
 /** Offline. Writes the HTML file whole or not at all. */

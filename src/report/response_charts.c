@@ -1,9 +1,5 @@
 #include "report/sections.h"
 
-#define CAPTION                                                                                   \
-    "Power average over the positions, smoothed over 1/6 octave and shifted to meet the target. " \
-    "Any shading lies outside the corrected band."
-
 static FwChart response_chart(const FwReportSubject *subject, const char *title,
                               const char *caption)
 {
@@ -11,7 +7,7 @@ static FwChart response_chart(const FwReportSubject *subject, const char *title,
                      .caption = caption,
                      .y_unit = "dB",
                      .x = subject->shown_hz,
-                     .band = subject->assessment.band_hz,
+                     .band = subject->assessment.judged_hz,
                      .least_span = 20,
                      .most_span = 50,
                      .tall = true};
@@ -24,17 +20,39 @@ static void draw_response(FILE *stream, const FwReportSubject *subject)
         return;
     }
     FW_SCRATCH(scratch);
-    const bool verified_once =
-        subject->request.verified.position_count == 1 && assessment->position_count > 1;
     FwChart chart = response_chart(
         subject, "Frequency response",
-        verified_once ? CAPTION " Verified is a single position, so it is rougher." : CAPTION);
+        "Power average over the positions, smoothed over 1/6 octave and shifted to meet the "
+        "target. Any shading lies outside the band, or where the loudspeaker has given out.");
     for (size_t i = 0; assessment->position_count > 1 && i < assessment->position_count; i++) {
         fw_chart_add_curve(&chart, &scratch, "Each position", FW_LINE_POSITION,
                            &assessment->positions[i]);
     }
     fw_chart_add_curve(&chart, &scratch, "Before", FW_LINE_BEFORE, &assessment->before);
     fw_chart_add_curve(&chart, &scratch, "Predicted", FW_LINE_PREDICTED, &assessment->predicted);
+    FwSeries *verified =
+        fw_chart_add_curve(&chart, &scratch, "Verified", FW_LINE_VERIFIED, &assessment->verified);
+    if (verified) {
+        verified->hidden = assessment->before.count > 0 && fw_report_verified_apart(subject);
+    }
+    fw_chart_add_curve(&chart, &scratch, "Target", FW_LINE_TARGET, &assessment->target);
+    fw_html_chart(stream, &chart);
+}
+
+void fw_report_verification_chart(FILE *stream, const FwReportSubject *subject)
+{
+    FW_SCRATCH(scratch);
+    const FwAssessment *assessment = &subject->assessment;
+    const FwSamePlace *place = &assessment->same_place;
+    FwChart chart = response_chart(
+        subject, "Verification",
+        place->predicted.count > 0
+            ? "All lines are of the place of the verification. One place is rougher than an "
+              "average, before and after."
+            : "This place was not measured without the correction, so before is inferred, by "
+              "taking the correction out. One place is rougher than an average.");
+    fw_chart_add_curve(&chart, &scratch, "Before", FW_LINE_BEFORE, &place->before);
+    fw_chart_add_curve(&chart, &scratch, "Predicted", FW_LINE_PREDICTED, &place->predicted);
     fw_chart_add_curve(&chart, &scratch, "Verified", FW_LINE_VERIFIED, &assessment->verified);
     fw_chart_add_curve(&chart, &scratch, "Target", FW_LINE_TARGET, &assessment->target);
     fw_html_chart(stream, &chart);
@@ -81,7 +99,7 @@ static void draw_positions(FILE *stream, const FwReportSubject *subject)
     fw_html_chart(stream, &chart);
 }
 
-static void draw_equaliser(FILE *stream, const FwReportSubject *subject)
+void fw_report_equaliser_chart(FILE *stream, const FwReportSubject *subject)
 {
     FW_SCRATCH(scratch);
     FwChart chart = {
@@ -102,5 +120,4 @@ void fw_report_response_charts(FILE *stream, const FwReportSubject *subject)
 {
     draw_response(stream, subject);
     draw_positions(stream, subject);
-    draw_equaliser(stream, subject);
 }

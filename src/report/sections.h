@@ -3,6 +3,7 @@
 
 #include "design/analysis/assessment.h"
 #include "report/html.h"
+#include "report/traces.h"
 
 typedef struct FwReportSubject {
     FwAssessmentRequest request;
@@ -10,11 +11,30 @@ typedef struct FwReportSubject {
     FwRange shown_hz;
 } FwReportSubject;
 
-/** The frequency response, on average and at each position, and the equaliser. */
-void fw_report_response_charts(FILE *stream, const FwReportSubject *subject);
+/** Whether there is a verification that is not of the positions, and may not stand beside them. */
+static inline bool fw_report_verified_apart(const FwReportSubject *subject)
+{
+    return subject->request.verified.position_count > 0 &&
+           !fw_verified_where_measured(&subject->request);
+}
 
-/** The impulse response, its decay and the group delay. */
-void fw_report_time_charts(FILE *stream, const FwReportSubject *subject);
+/** The frequency response, on average and at each position. */
+void fw_report_response_charts(FILE *stream, const FwReportSubject *subject);
+void fw_report_equaliser_chart(FILE *stream, const FwReportSubject *subject);
+
+/** The place of the verification: before, predicted and verified. */
+void fw_report_verification_chart(FILE *stream, const FwReportSubject *subject);
+
+/** Group delay and phase, the impulse and step responses, and the envelope of the decay. */
+void fw_report_time_charts(FILE *stream, const FwReportSubject *subject, const FwTraces *traces);
+void fw_report_spectrograms(FILE *stream, const FwReportSubject *subject, const FwTraces *traces);
+
+/** Reverberation time, clarity and modes. */
+void fw_report_room(FILE *stream, const FwReportSubject *subject);
+
+/** Two outputs side by side, under a heading of their own. */
+void fw_report_pair(FILE *stream, const char *heading, const FwReportSubject *left,
+                    const FwReportSubject *right);
 
 /** Distortion, and whatever changes with level. */
 void fw_report_level_charts(FILE *stream, const FwReportSubject *subject);

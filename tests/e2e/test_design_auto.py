@@ -29,7 +29,15 @@ def test_fills_a_dip_but_not_a_null(design):
     equaliser = design(speaker, "--max-boost", 20, *IN_BAND)
     null_db, dip_db = level_db(equaliser, [300, 3000]) - level_db(equaliser, 12000)
     assert null_db < 4
+    assert "measure more positions" in design.result.stdout
     assert dip_db == pytest.approx(5, abs=0.5)
+
+
+def test_fills_a_dip_that_all_positions_share_as_far_as_the_boost_allows(design):
+    positions = [loudspeaker(bell(300, -25, 8), delay=delay) for delay in (100, 170)]
+    equaliser = design(*positions, *IN_BAND)
+    assert gain_over_mean_db(equaliser, 300, (70, 14000)) == pytest.approx(6, abs=0.3)
+    assert "deeper than the boost allowed" in design.result.stdout
 
 
 def test_a_valley_between_strong_modes_is_not_taken_for_a_null(design):
@@ -45,8 +53,9 @@ def test_leaves_alone_a_band_that_is_mostly_noise(design):
     equaliser = design(noisy, *IN_BAND)
     assert abs(gain_over_mean_db(equaliser, octave_grid(70, 180), (70, 14000))).max() < 0.5
     assert level_db(equaliser, 3000) - level_db(equaliser, 12000) == pytest.approx(-6, abs=1)
-    trusting = design(noisy, "--method", "minimum-phase", *IN_BAND)
-    assert gain_over_mean_db(trusting, 120) < -8
+    plain = design(noisy, "--method", "minimum-phase", *IN_BAND)
+    assert abs(gain_over_mean_db(plain, octave_grid(70, 180), (70, 14000))).max() < 0.5
+    assert "rumble" in design.result.stderr
 
 
 def test_corrects_an_excess_phase_that_the_positions_share(design):

@@ -40,6 +40,11 @@ def assert_same_shape(shown_db, true_db, tolerance_db=0.15):
     assert np.ptp(shown_db - true_db) < 2 * tolerance_db
 
 
+def assert_no_stray_numbers(page):
+    words = " ".join(page.texts).replace("−", "-").split()
+    assert not {"nan", "-nan", "inf", "-inf"} & set(words)
+
+
 def test_a_profile_alone_shows_its_gain_headroom_and_latency(tmp_path):
     taps = np.concatenate([np.zeros(480), 2 * resonance()])
     page = report(tmp_path, imported(tmp_path, taps))
@@ -90,6 +95,70 @@ def test_each_position_is_predicted_and_scored_by_itself(tmp_path):
     (suited_before, suited_after), (other_before, other_after) = (
         map(float, name.split()[1::2]) for name in names)
     assert suited_after < suited_before / 2 and other_after > other_before
+
+
+def test_a_verification_elsewhere_is_compared_with_its_own_place(tmp_path):
+    cut = resonance(gain=-0.5)
+    seats = [save(tmp_path / f"{i}.wav", resonance(gain=0.9 + i / 5), 100) for i in range(2)]
+    elsewhere = np.convolve(resonance(), resonance(200))
+    there = save(tmp_path / "there.wav", elsewhere, 100)
+    after = save(tmp_path / "after.wav", np.convolve(elsewhere, cut), 100)
+    profile = imported(tmp_path, cut)
+
+    page = report(tmp_path, profile, *seats, "--verified", after)
+    figures, chart = page.figures["Channel 1"], page.charts["Channel 1"]["Verification"]
+    assert_same_shape(chart.at("Before", PROBES_HZ), level_db(elsewhere))
+    assert "Predicted" not in chart.styles and "Verified against predicted" not in figures
+    inferred_db = number(figures["Before, where verified (inferred)"])
+
+    figures = report(tmp_path, profile, there, "--verified", after).figures["Channel 1"]
+    assert number(figures["Deviation before"]) == pytest.approx(inferred_db, abs=0.02)
+    assert number(figures["Verified against predicted"]) < 0.02
+
+
+def test_a_room_shows_its_reverberation_and_its_mode(tmp_path):
+    random = np.random.default_rng(1)
+    seconds = np.arange(RATE) / RATE
+    room = 0.03 * random.normal(size=RATE) * 10 ** (-3 * seconds / 0.3)
+    room += 0.004 * np.sin(2 * np.pi * 55 * seconds) * 10 ** (-3 * seconds / 1.1)
+    room[0] = 1
+    seat = save(tmp_path / "seat.wav", room + 1e-5 * random.normal(size=RATE), 100)
+    flatwave("design", seat, "-o", tmp_path / "room.json")
+    page = report(tmp_path, tmp_path / "room.json", seat)
+    charts = page.charts["Channel 1"]
+    assert charts["Reverberation time"].at("T30", [63, 2000, 8000]) == pytest.approx(
+        [1.1, 0.3, 0.3], rel=0.06)
+    assert {"Spectrogram, before", "Spectrogram, predicted"} <= set(charts)
+    modes = page.texts[page.texts.index("Room modes"):]
+    assert number(modes[modes.index("55.0") + 1]) == pytest.approx(1.1, abs=0.06)
+    assert_no_stray_numbers(page)
+
+    lines = flatwave("inspect", seat).stdout.splitlines()
+    t30 = next(line for line in lines if line.startswith("T30")).split()[2:]
+    assert [float(t30[1]), float(t30[7])] == pytest.approx([1.1, 0.3], rel=0.06)
+    assert any(line.startswith("mode: 55.0 Hz, falls 60 dB in 1.1") for line in lines)
+
+
+def test_step_phase_and_left_over_right_are_drawn_true(tmp_path):
+    b, a = signal.butter(1, 100, "highpass", fs=RATE)
+    right = signal.lfilter(b, a, signal.unit_impulse(8192))
+    left = 0.5 * np.convolve(right, resonance())[:8192]
+    files = [save(tmp_path / f"{i}.wav", taps, 100) for i, taps in enumerate([left, right])]
+    page = report(tmp_path, imported(tmp_path, [1.0, 0]), files[0], "--channel", 2, files[1])
+    charts = page.charts["Channel 2"]
+    assert charts["Phase"].at("Before", PROBES_HZ[:4]) == pytest.approx(
+        np.degrees(np.arctan(100 / PROBES_HZ[:4])), abs=1)
+    ms = np.array([1, 2, 5])
+    assert charts["Step response"].at("Before", ms) == pytest.approx(
+        100 * np.exp(-2 * np.pi * 100 * ms / 1000), abs=1)
+    assert "Reverberation time" not in charts
+    difference_db = page.charts["Channels 1 and 2"]["Left over right"].at("Before", PROBES_HZ)
+    assert difference_db == pytest.approx(level_db(0.5 * resonance()), abs=0.15)
+
+    both = np.pad(np.array([left, right]).T, ((100, RATE // 2), (0, 0)))
+    soundfile.write(tmp_path / "both.wav", both, RATE, subtype="FLOAT")
+    *_, title, _, row = flatwave("inspect", tmp_path / "both.wav").stdout.splitlines()
+    assert title == "left over right" and float(row.split()[2]) == pytest.approx(-6, abs=0.2)
 
 
 def test_a_target_and_a_calibration_can_be_given(tmp_path):
@@ -161,5 +230,4 @@ def test_users_text_stays_text_and_nothing_is_fetched(tmp_path):
 def test_odd_filters_give_a_page_with_no_stray_numbers(tmp_path, taps):
     page = report(tmp_path, imported(tmp_path, taps))
     assert "Equaliser" in page.charts["Channel 1"]
-    words = " ".join(page.texts).replace("−", "-").split()
-    assert not {"nan", "-nan", "inf", "-inf"} & set(words)
+    assert_no_stray_numbers(page)

@@ -120,6 +120,7 @@ test("a guided run survives a reload, and ends verified", async (t) => {
   await page.locator("#response-plot .line.verified").waitFor({ state: "attached" });
   assert.ok((await deviation(page, "predicted")) < (await deviation(page, "before")) / 2);
   assert.ok((await deviation(page, "verified")) < (await deviation(page, "before")));
+  assert.ok((await deviation(page, "verified")) < (await deviation(page, "uncorrected")));
   await showView(page, "Measure");
   await page.locator("#takes li", { hasText: /Position 3.*Left.*Right/ }).waitFor();
 });

@@ -1,5 +1,6 @@
 #include "cli/inspect/show.h"
 
+#include "cli/inspect/acoustics.h"
 #include "cli/measurement_summary.h"
 #include "engine/profile/response.h"
 #include "format/import/import.h"
@@ -35,6 +36,9 @@ void fw_show_samples(const FwSamples *samples)
         }
     }
     fw_profile_free(filter);
+    if (!samples->metadata) {
+        fw_show_acoustics_of_audio(audio);
+    }
 }
 
 void fw_show_measurement(const FwMeasurement *measurement)
@@ -50,4 +54,5 @@ void fw_show_measurement(const FwMeasurement *measurement)
     }
     putchar('\n');
     fw_print_measurement(measurement);
+    fw_show_acoustics(measurement);
 }

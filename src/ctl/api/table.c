@@ -74,6 +74,8 @@ static const FwParameter events[] = {
           "the result of a line-up"),
     EVENT("/design/result", "fff", "CHANNEL BEFORE_DB PREDICTED_DB",
           "deviation from the target over the positions"),
+    EVENT("/design/withheld", "fffsss", "CHANNEL LOW_HZ HIGH_HZ CAUSE REASON REMEDY",
+          "a band in which correction was held back; CAUSE is one word"),
     EVENT("/verify/result", "ffff", "CHANNEL BEFORE_DB PREDICTED_DB AFTER_DB",
           "deviation from the target where the microphone is"),
     EVENT("/verify/level", "ffffff", "CHANNEL LEVEL_DBFS BEFORE AFTER LEVEL_BEFORE LEVEL_AFTER",
@@ -94,9 +96,12 @@ static const FwParameter events[] = {
     CURVE("target", "the target"),
     CURVE("predicted", "the average through the active profile"),
     CURVE("verified", "the last verification of the active profile"),
+    CURVE("uncorrected", "the place of that verification, without the correction"),
     CURVE("equaliser", "the active profile's correction"),
     EVENT("/curve/figures", "ffffff", "CHANNEL BEFORE_DB PREDICTED_DB VERIFIED_DB LOW_HZ HIGH_HZ",
-          "the curves' deviations, -1 where unknown, and the band they hold for"),
+          "deviations, all of the verification's place if there is one; -1 if unknown; their band"),
+    EVENT("/curve/average", "fff", "CHANNEL BEFORE_DB PREDICTED_DB",
+          "the deviations of the positions' average, -1 where unknown"),
     EVENT("/curve/end", "", "", "all curves have been sent"),
 };
 // clang-format on

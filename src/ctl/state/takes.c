@@ -19,6 +19,12 @@ FwFilePath fw_verification_path(const char *state, uint64_t profile_hash, int ch
                         channel, profile_hash);
 }
 
+FwFilePath fw_uncorrected_path(const char *state, uint64_t profile_hash, int channel)
+{
+    return fw_file_path("%s/" FW_VERIFICATION_FOLDER "/channel-%d/%016" PRIx64 "-uncorrected.wav",
+                        state, channel, profile_hash);
+}
+
 bool fw_take_exists(const char *state, int channel, int position)
 {
     return access(fw_take_path(state, channel, position).text, F_OK) == 0;

@@ -35,3 +35,6 @@ FwMessage fw_take_describe(const FwMeasurement *take, int channel, int position,
 /** A verification belongs to the profile that it measured, which is known by its text's hash. */
 FwFilePath fw_verification_path(const char *state, uint64_t profile_hash, int channel);
 uint64_t fw_profile_text_hash(const char *text, size_t size);
+
+/** The take that was made with it, at the same place, past the correction. */
+FwFilePath fw_uncorrected_path(const char *state, uint64_t profile_hash, int channel);

@@ -147,6 +147,7 @@ static bool step_towards(FwAdaptiveEq *eq, const FwSurvey *survey, const FwIdeal
     step_db = fw_grid_smooth(&scratch, grid, step_db, step_octaves);
     for (size_t i = 0; i < grid->count; i++) {
         ideal->gain_db[i] = eq->shape_db[i] + step_db[i];
+        ideal->trust[i] = 1; /* What plays now stays, where the step is not trusted. */
     }
     return true;
 }

@@ -1,6 +1,7 @@
 #include "design/analysis/assessment.h"
 
 #include "design/analysis/survey.h"
+#include "design/analysis/trust.h"
 #include "design/notes.h"
 #include "engine/profile/response.h"
 
@@ -22,65 +23,149 @@ static FwCurve show(const FwGrid *grid, const double *level_db)
     return curve;
 }
 
-/** `miss_db` is a level over the target. This puts the target back. */
-static FwCurve show_on_target(const FwSurvey *survey, const double *miss_db)
+/** What all of an assessment's curves and figures are held to. */
+typedef struct Yardstick {
+    const FwSurvey *survey; /**< The first, which settles the band and the target. */
+    FwRange judged_hz;
+    size_t *points; /**< Those of the judged band that are above the noise. */
+    size_t point_count;
+    const double *gain_db; /**< The correction's. */
+} Yardstick;
+
+/** No equaliser brings back what lies under the loudspeaker's roll-off, or in the noise. */
+static Yardstick yardstick_of(FwScratch *scratch, const FwSurvey *survey)
+{
+    Yardstick yardstick = {survey, survey->band_hz, FW_TAKE(scratch, size_t, survey->grid.count), 0,
+                           fw_grid_gain_db(scratch, &survey->grid, survey->crossover,
+                                           survey->output, FW_CORRECTION_STAGES)};
+    const FwRange above_hz = {fmax(survey->band_hz.low, survey->usable.hz.low),
+                              survey->band_hz.high};
+    if (survey->usable.rolls_off && survey->high_pass_hz == 0 && fw_band_is_workable(above_hz)) {
+        yardstick.judged_hz = above_hz;
+    }
+    const FwSpan span = fw_grid_span(&survey->grid, yardstick.judged_hz);
+    const double most_trust = survey->trust[fw_span_peak(survey->trust, span)];
+    for (size_t i = span.first; i < span.end; i++) {
+        if (survey->trust[i] >= FW_LEAST_TRUST * most_trust) {
+            yardstick.points[yardstick.point_count++] = i;
+        }
+    }
+    return yardstick;
+}
+
+static double judge(const Yardstick *yardstick, const double *values,
+                    double (*figure)(const double *, FwSpan))
 {
     FW_SCRATCH(scratch);
-    const double mean_db = fw_span_mean(miss_db, survey->band);
+    double *judged = FW_TAKE(&scratch, double, yardstick->point_count);
+    for (size_t i = 0; i < yardstick->point_count; i++) {
+        judged[i] = values[yardstick->points[i]];
+    }
+    return figure(judged, (FwSpan){0, yardstick->point_count});
+}
+
+/** `miss_db` is a level over the target. This puts the target back, and gives the deviation. */
+static double show_on_target(const Yardstick *yardstick, const double *miss_db, FwCurve *curve)
+{
+    FW_SCRATCH(scratch);
+    const FwSurvey *survey = yardstick->survey;
+    const double mean_db = judge(yardstick, miss_db, fw_span_mean);
     double *level_db = fw_grid_values(&scratch, &survey->grid);
     for (size_t i = 0; i < survey->grid.count; i++) {
         level_db[i] = miss_db[i] - mean_db + survey->target_db[i] + survey->crossover_db[i];
     }
-    return show(&survey->grid, level_db);
+    *curve = show(&survey->grid, level_db);
+    return judge(yardstick, miss_db, fw_span_deviation);
 }
 
-/** The smoothed level of the average, with `gain_db` applied `times` times: 1, or -1 to undo it. */
-static double *average_through(FwScratch *scratch, const FwSurvey *survey, const double *gain_db,
-                               double times)
+/** The power with `gain_db` applied `times` times: 1, or -1 to undo it. */
+static double *through(FwScratch *scratch, const FwGrid *grid, const double *power,
+                       const double *gain_db, double times)
 {
-    double *power = fw_grid_values(scratch, &survey->grid);
-    for (size_t i = 0; i < survey->grid.count; i++) {
-        power[i] = survey->average[i] * fw_db_to_power(times * gain_db[i]);
+    double *result = fw_grid_values(scratch, grid);
+    for (size_t i = 0; i < grid->count; i++) {
+        result[i] = power[i] * fw_db_to_power(times * gain_db[i]);
     }
-    return fw_grid_smooth_db(scratch, &survey->grid, power, shown_octaves);
+    return result;
 }
 
-/** Gives the predicted level over the target. */
-static double *assess_before(FwScratch *scratch, const FwSurvey *survey, const double *gain_db,
-                             FwAssessment *assessment)
+static void assess_before(const Yardstick *yardstick, const FwSurvey *survey,
+                          FwAssessment *assessment)
 {
+    FW_SCRATCH(scratch);
     const FwGrid *grid = &survey->grid;
     assessment->position_count = survey->position_count;
     assessment->positions = FW_NEW(FwCurve, survey->position_count);
     for (size_t p = 0; p < survey->position_count; p++) {
-        assessment->positions[p] = show_on_target(
-            survey, fw_grid_smooth_db(scratch, grid, survey->positions[p].power, shown_octaves));
+        show_on_target(yardstick,
+                       fw_grid_smooth_db(&scratch, grid, survey->positions[p].power, shown_octaves),
+                       &assessment->positions[p]);
     }
-    const double *before_db = fw_grid_smooth_db(scratch, grid, survey->average, shown_octaves);
-    assessment->before = show_on_target(survey, before_db);
-    assessment->deviation_before_db = fw_span_deviation(before_db, survey->band);
+    const double *before_db = fw_grid_smooth_db(&scratch, grid, survey->average, shown_octaves);
+    assessment->deviation_before_db = show_on_target(yardstick, before_db, &assessment->before);
+    assessment->level_before_db = survey->level_db + judge(yardstick, before_db, fw_span_mean);
 
-    double *predicted_db = average_through(scratch, survey, gain_db, 1);
-    assessment->predicted = show_on_target(survey, predicted_db);
-    assessment->deviation_predicted_db = fw_span_deviation(predicted_db, survey->band);
-    return predicted_db;
+    const double *after_db = fw_grid_smooth_db(
+        &scratch, grid, through(&scratch, grid, survey->average, yardstick->gain_db, 1),
+        shown_octaves);
+    assessment->deviation_predicted_db =
+        show_on_target(yardstick, after_db, &assessment->predicted);
+    assessment->level_predicted_db = survey->level_db + judge(yardstick, after_db, fw_span_mean);
 }
 
-/** The user's own bands are no error, so they are taken out. `predicted_db` may be NULL. */
-static void assess_verified(FwScratch *scratch, const FwSurvey *survey, const double *predicted_db,
-                            FwAssessment *assessment)
+/** `plain` is of the same places without the correction, or NULL. */
+static void assess_verified(const Yardstick *yardstick, const FwSurvey *survey,
+                            const FwSurvey *plain, FwAssessment *assessment)
 {
+    FW_SCRATCH(scratch);
+    const FwGrid *grid = &survey->grid;
+    FwSamePlace *place = &assessment->same_place;
+
+    /* The user's own bands are no error, so they are taken out. */
     const double *tone_db =
-        fw_grid_gain_db(scratch, &survey->grid, survey->crossover, survey->output, FW_TONE_STAGES);
-    double *verified_db = average_through(scratch, survey, tone_db, -1);
-    assessment->verified = show_on_target(survey, verified_db);
-    assessment->deviation_verified_db = fw_span_deviation(verified_db, survey->band);
-    if (predicted_db) {
-        for (size_t i = 0; i < survey->grid.count; i++) {
-            verified_db[i] -= predicted_db[i];
-        }
-        assessment->prediction_error_db = fw_span_deviation(verified_db, survey->band);
+        fw_grid_gain_db(&scratch, grid, survey->crossover, survey->output, FW_TONE_STAGES);
+    const double *verified = through(&scratch, grid, survey->average, tone_db, -1);
+    double *verified_db = fw_grid_smooth_db(&scratch, grid, verified, shown_octaves);
+    assessment->deviation_verified_db =
+        show_on_target(yardstick, verified_db, &assessment->verified);
+
+    const double *before =
+        plain ? plain->average : through(&scratch, grid, verified, yardstick->gain_db, -1);
+    place->deviation_before_db = show_on_target(
+        yardstick, fw_grid_smooth_db(&scratch, grid, before, shown_octaves), &place->before);
+    if (!plain) {
+        return;
     }
+    const double *predicted_db = fw_grid_smooth_db(
+        &scratch, grid, through(&scratch, grid, before, yardstick->gain_db, 1), shown_octaves);
+    place->deviation_predicted_db = show_on_target(yardstick, predicted_db, &place->predicted);
+    for (size_t i = 0; i < grid->count; i++) {
+        verified_db[i] -= predicted_db[i];
+    }
+    assessment->prediction_error_db = judge(yardstick, verified_db, fw_span_deviation);
+}
+
+static FwAssessment assess_equaliser(const Yardstick *yardstick)
+{
+    FW_SCRATCH(scratch);
+    const FwSurvey *survey = yardstick->survey;
+    FwAssessment assessment = {
+        .band_hz = survey->band_hz,
+        .judged_hz = yardstick->judged_hz,
+        .equaliser = show(&survey->grid, yardstick->gain_db),
+        .boost_db =
+            fw_profile_peak_gain_db(survey->crossover, survey->output, FW_CORRECTION_STAGES) -
+            fw_span_mean(yardstick->gain_db, survey->band),
+        .level_before_db = NAN,
+        .level_predicted_db = NAN,
+        .deviation_before_db = NAN,
+        .deviation_predicted_db = NAN,
+        .deviation_verified_db = NAN,
+        .prediction_error_db = NAN,
+        .same_place = {.deviation_before_db = NAN, .deviation_predicted_db = NAN},
+    };
+    show_on_target(yardstick, fw_grid_values(&scratch, &survey->grid), &assessment.target);
+    return assessment;
 }
 
 bool fw_assess(const FwAssessmentRequest *request, FwAssessment *assessment, FwError *error)
@@ -95,38 +180,35 @@ bool fw_assess(const FwAssessmentRequest *request, FwAssessment *assessment, FwE
     const FwSurvey blank = {.options = &options, .crossover = profile, .output = request->output};
     FwSurvey before = blank;
     FwSurvey verified = blank;
+    FwSurvey uncorrected = blank;
     const bool has_before = request->before.position_count > 0;
     const bool has_verified = request->verified.position_count > 0;
+    const bool has_uncorrected = has_verified && request->uncorrected.position_count > 0;
 
-    /* The first survey settles the band and the target for both. */
     FwSurvey *first = has_before ? &before : &verified;
     if (!fw_survey_make(&scratch, first, has_before ? request->before : request->verified, error)) {
         return false;
     }
     options.band_hz = first->band_hz;
     options.high_pass_hz = first->high_pass_hz;
-    if (has_before && has_verified &&
-        !fw_survey_make(&scratch, &verified, request->verified, error)) {
+    if ((has_before && has_verified &&
+         !fw_survey_make(&scratch, &verified, request->verified, error)) ||
+        (has_uncorrected && !fw_survey_make(&scratch, &uncorrected, request->uncorrected, error))) {
         return false;
     }
 
-    const double *gain_db =
-        fw_grid_gain_db(&scratch, &first->grid, profile, request->output, FW_CORRECTION_STAGES);
-    *assessment = (FwAssessment){
-        .band_hz = first->band_hz,
-        .target = show_on_target(first, fw_grid_values(&scratch, &first->grid)),
-        .equaliser = show(&first->grid, gain_db),
-        .boost_db = fw_profile_peak_gain_db(profile, request->output, FW_CORRECTION_STAGES) -
-                    fw_span_mean(gain_db, first->band),
-        .deviation_before_db = NAN,
-        .deviation_predicted_db = NAN,
-        .deviation_verified_db = NAN,
-        .prediction_error_db = NAN,
-    };
-    const double *predicted_db =
-        has_before ? assess_before(&scratch, &before, gain_db, assessment) : NULL;
-    if (has_verified) {
-        assess_verified(&scratch, &verified, predicted_db, assessment);
+    const Yardstick yardstick = yardstick_of(&scratch, first);
+    *assessment = assess_equaliser(&yardstick);
+    if (has_before) {
+        assess_before(&yardstick, &before, assessment);
+    }
+    if (has_uncorrected) {
+        /* The figures are then those that the verification gave when it was made. */
+        const Yardstick there = yardstick_of(&scratch, &uncorrected);
+        assess_verified(&there, &verified, &uncorrected, assessment);
+    } else if (has_verified) {
+        assess_verified(&yardstick, &verified, fw_verified_where_measured(request) ? &before : NULL,
+                        assessment);
     }
     return true;
 }
@@ -142,6 +224,8 @@ void fw_assessment_free(FwAssessment *assessment)
     fw_curve_free(&assessment->before);
     fw_curve_free(&assessment->predicted);
     fw_curve_free(&assessment->verified);
+    fw_curve_free(&assessment->same_place.before);
+    fw_curve_free(&assessment->same_place.predicted);
     *assessment = (FwAssessment){0};
 }
 

@@ -77,6 +77,11 @@ static double effective_count(const FwSurvey *survey)
     return 1 / sum;
 }
 
+bool fw_has_several_positions(const FwSurvey *survey)
+{
+    return effective_count(survey) >= least_count_to_validate;
+}
+
 /** The slope of each position's detail on that of the others' average, near each frequency. */
 static double *validated_shares(FwScratch *scratch, const FwSurvey *survey, const Smoothed *coarse,
                                 const Smoothed *fine)
@@ -145,7 +150,7 @@ static double *shares(FwScratch *scratch, const FwSurvey *survey, const Smoothed
     const double count = effective_count(survey);
     const double usual = usual_share(count, fine->octaves, rough);
     const double *validated =
-        count >= least_count_to_validate ? validated_shares(scratch, survey, coarse, fine) : NULL;
+        fw_has_several_positions(survey) ? validated_shares(scratch, survey, coarse, fine) : NULL;
     double *share = fw_grid_values(scratch, &survey->grid);
     for (size_t i = 0; i < survey->grid.count; i++) {
         /* People spread their positions out, which makes each a poor guide to the others and all

@@ -9,6 +9,9 @@
  */
 double fw_fixed_smoothing_octaves(const FwSurvey *survey);
 
+/** False also if one position outweighs the rest by far. */
+bool fw_has_several_positions(const FwSurvey *survey);
+
 /**
  * The average in dB, with each size of detail at each frequency kept as far as it predicts a
  * position that was left out. One position cannot be checked so, and keeps little but the bass.

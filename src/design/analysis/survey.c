@@ -1,9 +1,9 @@
 #include "design/analysis/survey.h"
 
+#include "design/analysis/mains_hum.h"
+#include "design/analysis/trust.h"
 #include "design/target.h"
 #include "engine/profile/response.h"
-
-#include <string.h>
 
 /** Where a usable band is looked for, and what is assumed of a loudspeaker never measured. */
 static const FwRange audible_hz = {16, 20000};
@@ -11,52 +11,12 @@ static const FwRange audible_hz = {16, 20000};
 static const double flat_share_of_rate = 0.45;
 /** Deeper in its stop band, what was measured through a crossover is noise. */
 static const double crossover_floor_db = -40;
-static const double early_seconds = 0.02;
 static const double noiseless_db = 120;
 
 static FwTimeWindow time_window_of(const FwDesignOptions *options)
 {
     const bool damps = options->time_window == FW_SELECTION_ON;
     return (FwTimeWindow){damps ? options->damping : 0, options->damping_slope, options->gate_ms};
-}
-
-/** A random field with a share s of the energy moves the level by (10 / ln 10) sqrt(2 s) dB. */
-static double reverberance_db(const FwPosition *position, double rate_hz)
-{
-    const size_t early = fw_min_size(
-        fw_seconds_to_frames(position->arrival_frames / rate_hz + early_seconds, rate_hz),
-        position->frames - 1);
-    const size_t late = position->frames - early;
-    const double share =
-        fw_mean_square(position->impulse + early, late) * (double)late /
-        (fw_mean_square(position->impulse, position->frames) * (double)position->frames);
-    return 10 / M_LN10 * sqrt(2 * share);
-}
-
-static FwPosition take_position(FwScratch *scratch, const FwSurvey *survey,
-                                const FwMeasurement *measurement)
-{
-    const double rate_hz = survey->grid.rate_hz;
-    FwMeasurement *converted = NULL;
-    if (measurement->response.rate_hz != rate_hz) {
-        converted = fw_measurement_at_rate(measurement, rate_hz);
-        measurement = converted;
-    }
-    FwPosition position = {
-        .impulse = FW_TAKE(scratch, float, measurement->response.frames),
-        .frames = measurement->response.frames,
-        .arrival_frames = fw_measurement_arrival_frames(measurement),
-        .weight = measurement->weight,
-    };
-    memcpy(position.impulse, fw_measurement_impulse(measurement), position.frames * sizeof(float));
-    if (!measurement->magnitude_only) {
-        const FwTimeWindow window = time_window_of(survey->options);
-        fw_time_window_apply(&window, position.impulse, position.frames, position.arrival_frames,
-                             rate_hz);
-    }
-    position.power = fw_grid_power(scratch, &survey->grid, position.impulse, position.frames);
-    fw_measurement_free(converted);
-    return position;
 }
 
 static bool check_measurement(const FwMeasurement *measurement, FwError *error)
@@ -86,7 +46,7 @@ static bool take_positions(FwScratch *scratch, FwSurvey *survey, FwLoudspeaker l
     }
 
     const FwGrid *grid = &survey->grid;
-    double *noise = fw_grid_values(scratch, grid);
+    const FwTimeWindow window = time_window_of(survey->options);
     survey->has_phase = true;
     survey->positions = FW_TAKE(scratch, FwPosition, loudspeaker.position_count);
     for (size_t p = 0; p < loudspeaker.position_count; p++) {
@@ -95,22 +55,14 @@ static bool take_positions(FwScratch *scratch, FwSurvey *survey, FwLoudspeaker l
             continue;
         }
         FwPosition *position = &survey->positions[survey->position_count++];
-        *position = take_position(scratch, survey, measurement);
+        *position = fw_position_of(scratch, grid, measurement, &window);
         position->weight /= total_weight;
         survey->has_phase = survey->has_phase && !measurement->magnitude_only;
         survey->arrival_seconds += position->weight * measurement->arrival_seconds;
-        survey->reverberance_db += position->weight * reverberance_db(position, grid->rate_hz);
+        survey->reverberance_db +=
+            position->weight * fw_position_reverberance_db(position, grid->rate_hz);
         *covered_hz =
             fw_range_overlap(*covered_hz, (FwRange){measurement->low_hz, measurement->high_hz});
-
-        const FwCurve *snr = &measurement->levels[measurement->main_level].snr;
-        for (size_t i = 0; snr->count && i < grid->count; i++) {
-            noise[i] += position->weight * fw_db_to_power(-fw_curve_at(snr, grid->hz[i]));
-        }
-    }
-    survey->snr_db = noise;
-    for (size_t i = 0; i < grid->count; i++) {
-        survey->snr_db[i] = fmin(-fw_power_to_db(noise[i]), noiseless_db);
     }
     return true;
 }
@@ -170,7 +122,46 @@ static void average_positions(FwScratch *scratch, FwSurvey *survey, FwSpan span)
     }
 }
 
-/** Sets the usable band, the band and the high-pass. */
+/** Sets the trust, and the usable band, of which noise and hum are no part. */
+static void find_usable_band(FwScratch *scratch, FwSurvey *survey, FwRange search_hz)
+{
+    FW_SCRATCH(own);
+    const FwGrid *grid = &survey->grid;
+    const FwSpan search = fw_grid_span(grid, search_hz);
+    average_positions(scratch, survey, search);
+    survey->trust =
+        fw_weigh_noise(scratch, grid, search, survey->positions, survey->position_count);
+    survey->usable = (FwUsableBand){.hz = search_hz};
+    if (survey->position_count == 0) {
+        return;
+    }
+    if (survey->position_count > 1) {
+        average_positions(scratch, survey, search);
+    }
+    const double *power =
+        survey->has_phase ? survey->average : fw_without_hum_peaks(&own, grid, survey->average);
+    double *heard = fw_grid_values(&own, grid);
+    for (size_t i = 0; i < grid->count; i++) {
+        heard[i] = power[i] * survey->trust[i];
+    }
+    const bool hears_any = survey->trust[fw_span_peak(survey->trust, search)] >= FW_LEAST_TRUST;
+    survey->usable = fw_usable_band(grid, hears_any ? heard : power, search_hz);
+}
+
+bool fw_survey_shows_roll_off(const FwSurvey *survey)
+{
+    const size_t edge = fw_grid_span(&survey->grid, survey->usable.hz).first;
+    return survey->usable.rolls_off && survey->trust[edge] >= FW_LEAST_TRUST;
+}
+
+/** Each end of `asked_hz` that is automatic is taken from `usual_hz`. */
+static FwRange fill_in(FwRange asked_hz, FwRange usual_hz)
+{
+    return (FwRange){asked_hz.low > 0 ? asked_hz.low : usual_hz.low,
+                     asked_hz.high > 0 ? asked_hz.high : usual_hz.high};
+}
+
+/** Sets the band and the high-pass. */
 static bool choose_band(FwScratch *scratch, FwSurvey *survey, FwRange covered_hz,
                         FwRange passband_hz, FwError *error)
 {
@@ -178,21 +169,25 @@ static bool choose_band(FwScratch *scratch, FwSurvey *survey, FwRange covered_hz
     const FwRange open_hz = fw_range_overlap(covered_hz, passband_hz);
     FwRange search_hz = fw_range_overlap(open_hz, audible_hz);
     search_hz.high = fmin(search_hz.high, flat_share_of_rate * survey->grid.rate_hz);
-    survey->usable = (FwUsableBand){.hz = search_hz};
-    if (survey->position_count > 0) {
-        average_positions(scratch, survey, fw_grid_span(&survey->grid, search_hz));
-        survey->usable = fw_usable_band(&survey->grid, survey->average, search_hz);
-    }
+    find_usable_band(scratch, survey, search_hz);
 
-    const bool given = options->band_hz.high > 0;
-    survey->band_hz = given ? fw_range_overlap(options->band_hz, open_hz) : survey->usable.hz;
+    const FwRange asked_hz = options->band_hz;
+    const bool given = asked_hz.low > 0 && asked_hz.high > 0;
+    survey->wanted_hz = fw_range_overlap(fill_in(asked_hz, search_hz), open_hz);
+    survey->band_hz = fw_range_overlap(fill_in(asked_hz, survey->usable.hz), open_hz);
     survey->band = fw_grid_span(&survey->grid, survey->band_hz);
     survey->high_pass_hz = options->high_pass_hz;
-    if (!given && options->high_pass_hz == 0 && survey->usable.rolls_off) {
+    if (asked_hz.low == 0 && options->high_pass_hz == 0 && fw_survey_shows_roll_off(survey)) {
         survey->high_pass_hz = fw_corner_for_edge(survey->band_hz.low);
     }
     if (fw_band_is_workable(survey->band_hz)) {
         return true;
+    }
+    if (!given && (asked_hz.low > 0 || asked_hz.high > 0)) {
+        return FW_FAIL(error, FW_ERR_OPTION,
+                       "the band must take in a third of an octave of the loudspeaker's usable "
+                       "band, which is %.0f to %.0f Hz",
+                       survey->usable.hz.low, survey->usable.hz.high);
     }
     return given
                ? FW_FAIL(error, FW_ERR_OPTION,

@@ -2,30 +2,19 @@
 #pragma once
 
 #include "design/analysis/band.h"
-#include "design/analysis/time_window.h"
+#include "design/analysis/position.h"
 #include "design/loudspeaker.h"
 #include "design/options.h"
 
 /** A level in the band is the mean, in dB, of the response smoothed this much. */
 #define FW_LEVEL_OCTAVES (1.0 / 3)
 
-typedef struct FwPosition {
-    float *impulse; /**< At the survey's rate, after any time window. */
-    size_t frames;
-    double arrival_frames;
-    double weight; /**< The positions' weights sum to 1. */
-    /**
-     * Divided by the target, the crossover and the microphone's own response. It is scaled to a
-     * mean of 0 dB in the band, so that a near position counts no more than a far one.
-     */
-    double *power;
-} FwPosition;
-
 /** Arrays are values on `grid`. Everything lasts as long as the scratch that it was made in. */
 typedef struct FwSurvey {
     const FwDesignOptions *options;
     FwGrid grid;
     FwUsableBand usable;
+    FwRange wanted_hz; /**< The band, were the loudspeaker usable throughout. */
     FwRange band_hz;
     FwSpan band;
     double high_pass_hz; /**< The target's, or 0. */
@@ -34,8 +23,8 @@ typedef struct FwSurvey {
 
     FwPosition *positions;
     size_t position_count;
-    double *average; /**< Of the positions' powers, by weight. */
-    double *snr_db;
+    double *average;        /**< Of the positions' powers, by weight. */
+    double *trust;          /**< From 0, where the average is noise, to 1. */
     bool has_phase;         /**< No position is a magnitude alone. */
     double level_db;        /**< The mean of what the positions were scaled down by. */
     double arrival_seconds; /**< Their mean, less the crossover's delay. */
@@ -54,3 +43,6 @@ typedef struct FwSurvey {
  */
 bool fw_survey_make(FwScratch *scratch, FwSurvey *survey, FwLoudspeaker loudspeaker,
                     FwError *error);
+
+/** Whether the usable band starts where the loudspeaker gives out, and not where noise ends. */
+bool fw_survey_shows_roll_off(const FwSurvey *survey);

@@ -63,7 +63,7 @@ static FwGoal make_goal(FwScratch *scratch, const FwSurvey *survey, const FwIdea
         const double octaves_out = fabs(log2(grid->hz[i] / grid->hz[edge]));
         gain_db[i] = gain_db[edge] * fw_raised_cosine(1 - octaves_out / FW_BAND_SKIRT_OCTAVES);
     }
-    return (FwGoal){survey, survey->options, grid->rate_hz, gain_db};
+    return (FwGoal){survey, survey->options, grid->rate_hz, gain_db, offset_db.low};
 }
 
 static bool attempt(FwScratch *scratch, FwRealiser *realise, FwBounded *result, FwError *error)

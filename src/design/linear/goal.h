@@ -12,6 +12,7 @@ typedef struct FwGoal {
     double rate_hz;
     /** On the survey's grid. Its mean in the band is 0, as is its level outside. */
     double *gain_db;
+    double offset_db; /**< What was added to the ideal gain to make that so. */
 } FwGoal;
 
 /** Appends stages with the goal's gain to a filter of one channel. */

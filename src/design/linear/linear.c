@@ -1,6 +1,9 @@
 #include "design/linear/linear.h"
 
 #include "base/log.h"
+#include "design/linear/shortfall.h"
+
+#include <stdio.h>
 
 /** A filter that is further than this from its goal, as an RMS in the band, gets a warning. */
 static const double coarse_db = 1.5;
@@ -19,6 +22,19 @@ static void warn_if_coarse(const FwBounded *realised)
                        "or latency, or start the band higher",
                        deviation_db);
     }
+}
+
+static bool note_hum(FwProfile *filter, const FwSurvey *survey, FwError *error)
+{
+    for (size_t p = 0; p < survey->position_count; p++) {
+        const FwResponseHum *hum = &survey->positions[p].hum;
+        if (hum->removed) {
+            char text[FW_TEXT_SIZE];
+            snprintf(text, sizeof text, "%.0f Hz, taken out of the measurement", hum->mains_hz);
+            return fw_profile_set_note(filter, "hum", text, error);
+        }
+    }
+    return true;
 }
 
 /** The corrected loudspeaker's level over the target. */
@@ -56,6 +72,12 @@ bool fw_channel_design_linear(FwChannel *channel, const FwLinearMethod *method,
         (method->careful ? fw_ideal_gain_careful : fw_ideal_gain_plain)(&scratch, &survey);
     FwBounded realised;
     if (!fw_realise_bounded(&scratch, &survey, &ideal, method->realise, &realised, error)) {
+        return false;
+    }
+    const FwWithheld withheld = fw_find_shortfall(&realised.goal, &ideal);
+    if (!fw_withheld_write(realised.filter, &withheld, error) ||
+        !note_hum(realised.filter, &survey, error)) {
+        fw_profile_free(realised.filter);
         return false;
     }
     warn_if_coarse(&realised);

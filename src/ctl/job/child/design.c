@@ -1,6 +1,7 @@
 /* /design/run. */
 #include "ctl/job/child/inputs.h"
 #include "design/analysis/assessment.h"
+#include "design/withheld.h"
 
 #include <time.h>
 
@@ -26,6 +27,18 @@ static bool apply(FwChild *child, FwProfile *profile, FwError *error)
     return fw_child_apply(child, profile, name, error);
 }
 
+static void tell_withheld(const FwProfile *profile, size_t output)
+{
+    const FwWithheld withheld = fw_withheld_read(profile, output);
+    for (const FwWithheldBand *band = withheld.bands; band < withheld.bands + withheld.count;
+         band++) {
+        const FwWithheldWords *words = fw_withheld_words(band->cause);
+        fw_child_say(FW_MESSAGE("/design/withheld", FW_NUMBER(output + 1), FW_NUMBER(band->hz.low),
+                                FW_NUMBER(band->hz.high), FW_TEXT(words->name),
+                                FW_TEXT(words->reason), FW_TEXT(words->remedy)));
+    }
+}
+
 static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
 {
     FwProfile *laid = fw_child_lay_out(child, error);
@@ -45,6 +58,7 @@ static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
             fw_child_say(FW_MESSAGE("/design/result", FW_NUMBER(output + 1),
                                     FW_NUMBER(result.deviation_before_db),
                                     FW_NUMBER(result.deviation_predicted_db)));
+            tell_withheld(laid, output);
         }
         before_db += result.deviation_before_db;
         predicted_db += result.deviation_predicted_db;

@@ -103,6 +103,10 @@ FwTakeSet fw_take_set_load(const FwChild *child)
         if (access(verification.text, F_OK) == 0) {
             add_take(&takes.verified[channel - 1], verification.text);
         }
+        const FwFilePath plain = fw_uncorrected_path(state, child->profile_hash, channel);
+        if (access(plain.text, F_OK) == 0) {
+            add_take(&takes.uncorrected[channel - 1], plain.text);
+        }
     }
     return takes;
 }
@@ -120,6 +124,7 @@ void fw_take_set_free(FwTakeSet *takes)
     for (size_t output = 0; output < FW_MAX_CHANNELS; output++) {
         free_loudspeaker(&takes->measured[output]);
         free_loudspeaker(&takes->verified[output]);
+        free_loudspeaker(&takes->uncorrected[output]);
     }
     *takes = (FwTakeSet){.count = 0};
 }

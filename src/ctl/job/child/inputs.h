@@ -24,8 +24,9 @@ FwChannelRange fw_child_channels(const FwChild *child);
 /** Zeroed, it is empty and may be freed. */
 typedef struct FwTakeSet {
     FwLoudspeaker measured[FW_MAX_CHANNELS];
-    FwLoudspeaker verified[FW_MAX_CHANNELS]; /**< Through the active profile. */
-    size_t count;                            /**< Of measured takes, on all channels. */
+    FwLoudspeaker verified[FW_MAX_CHANNELS];    /**< Through the active profile. */
+    FwLoudspeaker uncorrected[FW_MAX_CHANNELS]; /**< The same place, past it. */
+    size_t count;                               /**< Of measured takes, on all channels. */
 } FwTakeSet;
 
 /** Leaves out, with a warning, a take that cannot be read. */

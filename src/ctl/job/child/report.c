@@ -18,8 +18,8 @@ bool fw_work_report(FwChild *child, FwError *error)
     FwTakeSet takes = fw_take_set_load(child);
     const FwFilePath path = fw_file_path("%s/" FW_REPORT_FILE, child->order.state.text);
     const FwReportRequest request = {
-        child->order.profile_name, laid, takes.measured, takes.verified,
-        child->order.output_count, NULL};
+        child->order.profile_name, laid, takes.measured,   takes.verified,
+        child->order.output_count, NULL, takes.uncorrected};
     const bool written = laid && fw_report_save(&request, path.text, error);
     fw_take_set_free(&takes);
     fw_profile_free(laid);
@@ -46,24 +46,38 @@ static FwArgument figure(double value)
     return FW_NUMBER(isfinite(value) ? value : -1);
 }
 
+/** Figures that are sent together are of one place, or else all of the positions' average. */
+static void send_figures(size_t output, const FwAssessment *result)
+{
+    const FwArgument channel = FW_NUMBER(output + 1);
+    const FwArgument before = figure(result->deviation_before_db);
+    const FwArgument predicted = figure(result->deviation_predicted_db);
+    const FwSamePlace *place = &result->same_place;
+    const bool verified = result->verified.count > 0;
+    fw_child_say(FW_MESSAGE("/curve/average", channel, before, predicted));
+    fw_child_say(FW_MESSAGE("/curve/figures", channel,
+                            verified ? figure(place->deviation_before_db) : before,
+                            verified ? figure(place->deviation_predicted_db) : predicted,
+                            figure(result->deviation_verified_db), figure(result->judged_hz.low),
+                            figure(result->judged_hz.high)));
+}
+
 static bool plot_output(const FwProfile *laid, size_t output, const FwTakeSet *takes,
                         FwError *error)
 {
     FwAssessment result;
-    if (!fw_assess(
-            &(FwAssessmentRequest){laid, output, takes->measured[output], takes->verified[output]},
-            &result, error)) {
+    if (!fw_assess(&(FwAssessmentRequest){laid, output, takes->measured[output],
+                                          takes->verified[output], takes->uncorrected[output]},
+                   &result, error)) {
         return false;
     }
     send_curve("/curve/measured", output, &result.before);
     send_curve("/curve/target", output, &result.target);
     send_curve("/curve/predicted", output, &result.predicted);
     send_curve("/curve/verified", output, &result.verified);
+    send_curve("/curve/uncorrected", output, &result.same_place.before);
     send_curve("/curve/equaliser", output, &result.equaliser);
-    fw_child_say(
-        FW_MESSAGE("/curve/figures", FW_NUMBER(output + 1), figure(result.deviation_before_db),
-                   figure(result.deviation_predicted_db), figure(result.deviation_verified_db),
-                   figure(result.band_hz.low), figure(result.band_hz.high)));
+    send_figures(output, &result);
     fw_assessment_free(&result);
     return true;
 }

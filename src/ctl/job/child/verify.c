@@ -18,9 +18,9 @@ typedef struct Pair {
 static bool assess(const FwProfile *laid, int channel, const Pair *pair, FwAssessment *result,
                    FwError *error)
 {
-    return fw_assess(
-        &(FwAssessmentRequest){laid, (size_t)channel - 1, {&pair->before, 1}, {&pair->after, 1}},
-        result, error);
+    return fw_assess(&(FwAssessmentRequest){laid, (size_t)channel - 1, .before = {&pair->before, 1},
+                                            .verified = {&pair->after, 1}},
+                     result, error);
 }
 
 static const FwRowVariance *nearest_row(const FwLevelVariance *variance, double level_dbfs)
@@ -83,14 +83,17 @@ static void tell_harmonics(int channel, const Pair *pair)
     }
 }
 
-static bool store(const FwChild *child, int channel, const FwMeasurement *take, FwError *error)
+static bool store(const FwChild *child, int channel, const Pair *pair, FwError *error)
 {
     const FwFilePath path =
         fw_verification_path(child->order.state.text, child->profile_hash, channel);
+    const FwFilePath plain =
+        fw_uncorrected_path(child->order.state.text, child->profile_hash, channel);
     FwFilePath copy = path;
     const char *folder = dirname(copy.text);
     return fw_state_delete(folder, error) && fw_folder_make(folder, error) &&
-           fw_measurement_save(take, path.text, error);
+           fw_measurement_save(pair->before, plain.text, error) &&
+           fw_measurement_save(pair->after, path.text, error);
 }
 
 /** Adds the channel's figures to the sums. */
@@ -130,8 +133,9 @@ static bool verify_channel(FwChild *child, FwTakePlan plan, const FwProfile *riv
     plan.label = "verifying with the equaliser";
     FwMeasurement *after = before ? fw_take(child, &plan, error) : NULL;
 
-    const bool verified = after && judge(&plan, rival, &(Pair){before, after}, sums, error) &&
-                          store(child, plan.channel, after, error);
+    const Pair pair = {before, after};
+    const bool verified = after && judge(&plan, rival, &pair, sums, error) &&
+                          store(child, plan.channel, &pair, error);
     fw_measurement_free(before);
     fw_measurement_free(after);
     return verified;

@@ -8,14 +8,16 @@ import { TargetEditor } from "./target.js";
 
 /** @typedef {import("./plot.js").Curve} Curve */
 
-const RESPONSES = ["measured", "target", "predicted", "verified"];
-const FIGURES = ["before", "predicted", "verified"];
+const RESPONSES = ["measured", "target", "predicted", "uncorrected", "verified"];
+const FIGURES = ["before", "predicted", "uncorrected", "verified"];
 const USUAL_BAND = { low: 20, high: 20000 };
 
 /** @type {Map<string, Curve>} By name and channel. */
 const curves = new Map();
 /** @type {Map<number, {deviationsDb: number[], band: import("./plot.js").Range}>} */
 const figures = new Map();
+/** @type {Map<number, number[]>} Before and predicted, for the average of the positions. */
+const averagesDb = new Map();
 let shownChannel = 1;
 
 /** @param {string} name */
@@ -72,9 +74,12 @@ function collectCurves() {
       curves.set(`${name} ${channel}`, curve);
     });
   }
-  daemon.on("/curve/figures", (channel, before, predicted, verified, low, high) => {
+  daemon.on("/curve/average", (channel, ...deviationsDb) => averagesDb.set(channel, deviationsDb));
+  daemon.on("/curve/figures", (channel, before, _predicted, verified, low, high) => {
     const band = high > low ? { low, high } : USUAL_BAND;
-    figures.set(channel, { deviationsDb: [before, predicted, verified], band });
+    const average = averagesDb.get(channel) ?? [-1, -1];
+    const samePlace = verified >= 0 ? [before, verified] : [-1, -1];
+    figures.set(channel, { deviationsDb: [...average, ...samePlace], band });
   });
   daemon.on("/curve/end", showAll);
 }

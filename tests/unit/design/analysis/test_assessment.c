@@ -130,8 +130,9 @@ TEST(the_profile_alone_gives_the_target_and_verification_meets_the_prediction)
     assert_true(
         fw_profile_add(profile, 0, fw_stage_as(FW_ROLE_TONE, fw_stage_bands(&taste, 1)), NULL));
     FwMeasurement *after = measure(profile, 0, FW_ALL_STAGES, &resonance, 100);
-    const FwAssessmentRequest request = {
-        profile, 0, {(const FwMeasurement *[]){before}, 1}, {(const FwMeasurement *[]){after}, 1}};
+    const FwAssessmentRequest request = {profile, 0,
+                                         .before = {(const FwMeasurement *[]){before}, 1},
+                                         .verified = {(const FwMeasurement *[]){after}, 1}};
     assert_ok(fw_assess(&request, &assessment, &error), &error);
     assert_at_least(assessment.deviation_before_db, 2.5);
     assert_at_most(assessment.deviation_predicted_db, 0.1);
