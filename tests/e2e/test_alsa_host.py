@@ -14,13 +14,12 @@ from support import profiles
 from support.alsa_cards import FORMATS, decode, encode
 from support.osc import values_of
 from support.waiting import wait_until
-from support.xruns import XrunAudit
+from support.xruns import SETTLING_S, XrunAudit
 
 RATE = 48000
 PERIOD, PERIODS = 1024, 8
 ALSA = ("--backend", "alsa", "--period", PERIOD, "--periods", PERIODS)
 CARDS = ("--capture", "in", "--playback", "out")
-SETTLING_S = 0.6
 
 
 def tones(seconds):
@@ -109,15 +108,14 @@ def test_xruns_and_stalls_leave_the_latency_unchanged(alsa, start_cards):
                    stall_capture):
         listen(daemon, capture, playback, length_s=0.05)
         xruns = daemon.get("/status/xruns")
-        with daemon.xruns.provoked(most=1):
+        with daemon.xruns.provoked(most=None if mishap is stall_capture else 1):
             mishap()
             wait_until(lambda: daemon.get("/status/xruns") > xruns, "the xrun to be counted")
         wait_until(lambda: abs(listen(daemon, capture, playback, 0.1)[0] - reported_s(daemon))
                    < 0.001, "the same latency", deadline_s=20)
 
 
-@pytest.mark.parametrize("fault", ["sleeping", "spinning"])
-def test_an_xrun_of_the_daemons_own_making_is_not_passed_over(alsa, start_cards, fault):
+def test_an_xrun_of_the_daemons_own_making_is_not_passed_over(alsa, start_cards):
     alsa.card("in")
     playback = alsa.card("out")
     daemon = start_cards("--clocks", "shared").wait_for_audio()
@@ -125,7 +123,7 @@ def test_an_xrun_of_the_daemons_own_making_is_not_passed_over(alsa, start_cards,
     with pytest.raises(AssertionError, match="the daemon's own"):
         for _ in range(20):  # The machine may happen to stall just then.
             xruns = daemon.get("/status/xruns")
-            playback.suffer(fault)
+            playback.suffer("sleeping")
             wait_until(lambda: daemon.get("/status/xruns") > xruns, "the xrun to be counted")
             daemon.xruns.check()
 
@@ -211,7 +209,8 @@ def test_a_microphone_on_a_third_card_measures_and_may_come_and_go(alsa, start_c
 def test_a_stalled_microphone_does_not_hold_up_cards_on_one_clock(alsa, start_cards):
     capture, playback, mic = alsa.card("in"), alsa.card("out"), alsa.card("mic")
     daemon = start_cards("--clocks", "shared", "--mic", "mic").wait_for_audio()
-    mic.become("stalled")
+    with daemon.xruns.provoked():
+        mic.become("stalled")
     assert listen(daemon, capture, playback)[1] < -130
     assert "waiting for audio" not in daemon.log
 

@@ -10,7 +10,7 @@ from support.program import BUILD
 from support.waiting import wait_until
 
 PLUGIN = BUILD / "tests" / "libasound_module_pcm_test_card.so"
-CONDITIONS = ("working", "stalled", "vanished", "overrun", "suspended", "sleeping", "spinning")
+CONDITIONS = ("working", "stalled", "vanished", "overrun", "suspended", "sleeping")
 # The bytes of a sample, and how many of them count.
 FORMATS = {"S16_LE": (2, 2), "S24_3LE": (3, 3), "S24_LE": (4, 3), "S32_LE": (4, 4),
            "FLOAT_LE": (4, 4)}

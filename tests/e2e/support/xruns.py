@@ -10,6 +10,7 @@ from support.waiting import wait_until
 # One stall can upset the playback, the capture and the microphone, and is counted within a second.
 XRUNS_PER_STALL = 3
 AFTERMATH_S = 1
+SETTLING_S = 0.6
 
 
 class XrunAudit:
@@ -18,7 +19,7 @@ class XrunAudit:
     A stall keeps the thread that plays `card` from running for a quarter of a buffer's time."""
 
     def __init__(self, daemon, card, buffer_s):
-        self.daemon, self.buffer_s = daemon, buffer_s
+        self.daemon, self.card, self.buffer_s = daemon, card, buffer_s
         self.count, self.checked = 0, time.monotonic()
         self.log = card.controls.with_suffix(".stalls")
         script = Path(__file__).with_name("stall_witness.py")
@@ -52,8 +53,12 @@ class XrunAudit:
 
     @contextmanager
     def provoked(self, most=None):
-        """The test causes xruns in here, up to `most` if it knows how many."""
+        """The test causes xruns in here, up to `most` if it knows how many.
+
+        A card that stood still may lose its place again before it has settled."""
         self.check()
         yield
+        if most is None:
+            self.card.played(self.card.now(), self.card.now() + SETTLING_S)
         count = int(self.daemon.get("/status/xruns"))
         self.count = count if most is None else min(count, self.count + most)

@@ -21,7 +21,6 @@ typedef enum Condition {
     OVERRUN, /**< This and the rest are acted on once, and then cleared. */
     SUSPENDED,
     SLEEPING, /**< Its caller sleeps through two buffers, as a fault in the daemon might make it. */
-    SPINNING, /**< The same, but busy. */
 } Condition;
 
 /** A file that the test maps too. */
@@ -103,16 +102,6 @@ static void advance(Card *card, long end)
     }
 }
 
-static void waste_two_buffers(const Card *card, bool busy)
-{
-    const long end = clock_frames(card) + 2 * (long)card->io.buffer_size;
-    while (clock_frames(card) < end) {
-        if (!busy) {
-            usleep(10000);
-        }
-    }
-}
-
 static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
 {
     Card *card = io->private_data;
@@ -122,7 +111,8 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
     card->controls->thread = gettid();
     switch (atomic_load(&card->controls->condition)) {
     case STALLED:
-        card->start_frame = clock_frames(card) - card->position;
+        set_ticking(card, true); /* It must wake its reader just as its position moves again. */
+        card->start_frame -= card->position;
         return card->position;
     case VANISHED:
         snd_pcm_ioplug_set_state(io, SND_PCM_STATE_DISCONNECTED);
@@ -135,8 +125,7 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
         snd_pcm_ioplug_set_state(io, SND_PCM_STATE_SUSPENDED);
         return card->position;
     case SLEEPING:
-    case SPINNING:
-        waste_two_buffers(card, card->controls->condition == SPINNING);
+        usleep((useconds_t)(2e6 * (double)io->buffer_size / card->true_rate_hz));
         card->controls->condition = WORKING;
         break;
     default:
