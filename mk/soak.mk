@@ -1,7 +1,7 @@
 # `make soak` runs the long trials of docs/soak.md, and `make soak ONLY='kills swaps' SCALE=0.1` a
 # tenth of two of them.
 
-SOAK_TRIALS := kills restarts swaps freewheel jobs realtime
+SOAK_TRIALS := protection kills restarts swaps freewheel jobs realtime
 SOAK_TONE := $(BUILD)/tests/soak/tone
 
 .PHONY: soak

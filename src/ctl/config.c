@@ -3,6 +3,7 @@
 #include "ctl/web/pairing.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define AT(field) offsetof(FwConfig, field)
 
@@ -107,6 +108,24 @@ bool fw_config_set(FwConfig *config, const FwSetting *setting, const char *value
            fw_allow_list_add(&config->allowed, value, error);
 }
 
+double fw_config_cap_db(const FwConfig *config)
+{
+    return config->volume_capped ? config->max_volume_db : INFINITY;
+}
+
+static bool begins(const char *text, const char *start)
+{
+    return strncasecmp(text, start, strlen(start)) == 0;
+}
+
+bool fw_config_is_safeguard(const char *section, const char *key)
+{
+    return begins(section, "output") || begins(section, "audio") ||
+           (begins(section, "engine") && begins(key, "limiter-")) ||
+           (begins(section, "daemon") &&
+            (begins(key, "max-") || begins(key, "channels") || begins(key, "inputs")));
+}
+
 /** A design's gain adds to the volume, so under a cap only the configuration may ask for any. */
 static double highest_peak_gain_db(const FwConfig *config)
 {
@@ -153,6 +172,8 @@ void fw_config_free(FwConfig *config)
 {
     fw_layout_free(config->layout);
     free(config->text);
+    free(config->safeguards);
+    config->safeguards = NULL;
     config->layout = NULL;
     config->text = NULL;
 }

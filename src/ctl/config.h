@@ -7,6 +7,12 @@
 #include "host/host.h"
 #include "osc/address.h"
 
+typedef enum FwConfigOrigin {
+    FW_CONFIG_READ,
+    FW_CONFIG_KEPT_FOR_EMPTY, /**< The file sets nothing, so earlier safeguards stand in. */
+    FW_CONFIG_KEPT_FOR_MISSING,
+} FwConfigOrigin;
+
 typedef struct FwConfig {
     int channels;
     int inputs; /**< 0 is as many as `channels`. */
@@ -39,6 +45,10 @@ typedef struct FwConfig {
     FwLayout *layout;
     FwOutputLimits limits[FW_MAX_CHANNELS];
     char *text; /**< The file as it was read, or NULL. */
+    size_t key_count;
+    /** The file's lines that keep loudspeakers safe, as a file of their own; or NULL. */
+    char *safeguards;
+    FwConfigOrigin origin;
 } FwConfig;
 
 /** A table of keys, and the part of an FwConfig that it describes. */
@@ -62,7 +72,13 @@ void fw_config_free(FwConfig *config);
 /** Sets one key of any section. Each `allow` adds to those before it. */
 bool fw_config_set(FwConfig *config, const FwSetting *setting, const char *value, FwError *error);
 
-/** Whether the values's values are within this configuration's caps and channels. */
+/** The most gain from an input to an output. Infinite unless `max-volume` is given. */
+double fw_config_cap_db(const FwConfig *config);
+
+/** Whether a key says how many loudspeakers there are, how they are wired, or what they bear. */
+bool fw_config_is_safeguard(const char *section, const char *key);
+
+/** Whether the values are within this configuration's caps and channels. */
 bool fw_config_admits(const FwConfig *config, const FwValues *values, FwError *error);
 
 /** Lowers whatever is not. */

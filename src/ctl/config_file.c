@@ -30,6 +30,7 @@ typedef struct Reader {
     size_t seen_count;
     FwLimitKeys limit_keys[FW_MAX_CHANNELS];
     bool limit_faults[FW_MAX_CHANNELS];
+    char safeguard_section[64]; /**< Of the last line that was one. */
     int fault_count;
     FwError fault;
 } Reader;
@@ -197,6 +198,20 @@ static bool apply(Reader *reader, const char *section, const char *key, const ch
            FW_FAIL_IN(error, "%s", key);
 }
 
+static void note_safeguard(Reader *reader, const char *section, const char *key, const char *value)
+{
+    char *text = reader->config->safeguards;
+    const size_t length = text ? strlen(text) : 0;
+    const size_t room = strlen(section) + strlen(key) + strlen(value) + sizeof "[]\n = \n";
+    reader->config->safeguards = text = fw_reallocate(text, length + room, 1);
+    if (strcmp(section, reader->safeguard_section) == 0) {
+        snprintf(text + length, room, "%s = %s\n", key, value);
+    } else {
+        snprintf(text + length, room, "[%s]\n%s = %s\n", section, key, value);
+        snprintf(reader->safeguard_section, sizeof reader->safeguard_section, "%s", section);
+    }
+}
+
 static int take_line(void *context, const char *section, const char *key, const char *value)
 {
     char plain_key[64];
@@ -209,9 +224,13 @@ static int take_line(void *context, const char *section, const char *key, const 
     const int quoted = length >= 2 && value[0] == '"' && value[length - 1] == '"';
     snprintf(plain_value, sizeof plain_value, "%.*s", length - 2 * quoted, value + quoted);
 
+    Reader *reader = context;
     FwError error;
-    if (!apply(context, section, plain_key, plain_value, &error)) {
-        add_fault(context, &error);
+    reader->config->key_count++;
+    if (!apply(reader, section, plain_key, plain_value, &error)) {
+        add_fault(reader, &error);
+    } else if (fw_config_is_safeguard(section, plain_key)) {
+        note_safeguard(reader, section, plain_key, value);
     }
     return true;
 }

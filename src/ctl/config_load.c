@@ -1,6 +1,7 @@
 #include "ctl/config_load.h"
 
 #include "base/log.h"
+#include "base/memory.h"
 #include "ctl/config_file.h"
 #include "format/measurement/curve_file.h"
 
@@ -25,16 +26,53 @@ static void find_folder(const char *service_variable, const char *xdg_variable, 
     }
 }
 
-static bool read_file(const FwConfigSource *source, FwConfig *config, FwError *error)
+void fw_config_find_state(const FwConfigSource *source, char state[FW_TEXT_SIZE])
 {
-    if (source->path[0]) {
-        return fw_config_file_read(source->path, config, error);
+    find_folder("STATE_DIRECTORY", "XDG_STATE_HOME", ".local/state", state);
+    for (size_t i = 0; i < source->override_count; i++) {
+        if (strcmp(source->overrides[i].setting->name, "state") == 0 &&
+            source->overrides[i].value[0]) {
+            memcpy(state, source->overrides[i].value, FW_TEXT_SIZE);
+        }
     }
+}
+
+static bool read_file(const FwConfigSource *source, const char *safeguards, FwConfig *config,
+                      FwError *error)
+{
     char folder[FW_TEXT_SIZE];
-    char path[PATH_MAX];
+    char usual[PATH_MAX];
     find_folder("CONFIGURATION_DIRECTORY", "XDG_CONFIG_HOME", ".config", folder);
-    snprintf(path, sizeof path, "%s/flatwave.ini", folder);
-    return !folder[0] || access(path, F_OK) != 0 || fw_config_file_read(path, config, error);
+    snprintf(usual, sizeof usual, "%s/flatwave.ini", folder);
+    const bool named = source->path[0] != '\0';
+    const char *path = named ? source->path : usual;
+
+    const bool missing = (!named && !folder[0]) || access(path, F_OK) != 0;
+    if ((!missing || (named && !safeguards)) && !fw_config_file_read(path, config, error)) {
+        return false;
+    }
+    if (config->key_count > 0 || !safeguards) {
+        return true;
+    }
+    config->origin = missing ? FW_CONFIG_KEPT_FOR_MISSING : FW_CONFIG_KEPT_FOR_EMPTY;
+    free(config->text);
+    config->text = fw_duplicate(safeguards, strlen(safeguards) + 1, 1);
+    return fw_config_file_parse(config->text, "the earlier configuration", config, error);
+}
+
+const char *fw_config_warning(const FwConfig *config)
+{
+#define KEPT ", so its last crossovers, caps and wiring stay: to drop them, set any key in it"
+    switch (config->origin) {
+    case FW_CONFIG_KEPT_FOR_EMPTY:
+        return "the configuration is empty" KEPT;
+    case FW_CONFIG_KEPT_FOR_MISSING:
+        return "the configuration is missing" KEPT;
+    case FW_CONFIG_READ:
+        break;
+    }
+#undef KEPT
+    return "";
 }
 
 static bool apply_overrides(const FwConfigSource *source, FwConfig *config, FwError *error)
@@ -103,11 +141,22 @@ static bool check_curves(const FwConfig *config, FwError *error)
     return readable;
 }
 
-bool fw_config_load(const FwConfigSource *source, FwConfig *config, FwError *error)
+/** A filter's ringing, or an input above full scale, could pass a cap that held only the gain. */
+static void limit_to_cap(FwConfig *config)
+{
+    const double cap = fw_db_to_gain(fw_config_cap_db(config));
+    for (size_t n = 0; cap < 1 && n < (size_t)config->channels; n++) {
+        FwOutputLimits *limits = &config->limits[n];
+        limits->peak = limits->peak > 0 ? fmin(limits->peak, cap) : cap;
+    }
+}
+
+bool fw_config_load_or_keep(const FwConfigSource *source, const char *safeguards, FwConfig *config,
+                            FwError *error)
 {
     *config = fw_config_defaults();
     config->layout = fw_layout_new(error);
-    if (!config->layout || !read_file(source, config, error) ||
+    if (!config->layout || !read_file(source, safeguards, config, error) ||
         !apply_overrides(source, config, error) || !settle_channels(config, error) ||
         !settle_places(config, error) || !fw_host_check(&config->host, error) ||
         !check_curves(config, error)) {
@@ -115,5 +164,11 @@ bool fw_config_load(const FwConfigSource *source, FwConfig *config, FwError *err
         return false;
     }
     fw_config_confine(config, &config->values);
+    limit_to_cap(config);
     return true;
+}
+
+bool fw_config_load(const FwConfigSource *source, FwConfig *config, FwError *error)
+{
+    return fw_config_load_or_keep(source, NULL, config, error);
 }

@@ -5,7 +5,6 @@
 #include "base/utf8.h"
 #include "ctl/api/meters.h"
 #include "ctl/api/table.h"
-#include "ctl/audio/restore.h"
 #include "ctl/commands/calibration.h"
 #include "ctl/commands/clients.h"
 #include "ctl/commands/controls.h"
@@ -14,6 +13,7 @@
 #include "ctl/commands/profiles.h"
 #include "ctl/reload.h"
 #include "ctl/state/autosave.h"
+#include "ctl/state/safeguards.h"
 #include "ctl/systemd.h"
 
 #include <signal.h>
@@ -33,7 +33,8 @@ typedef struct Daemon {
     FwParameters parameters;
     FwValues values;
     FwPeers peers;
-    FwFilePath profile_path; /**< Of the active profile in the history; empty if there is none. */
+    FwProfileStatus profile_status;
+    bool safeguards_lost;
     uint64_t watched_frames; /**< How far the audio was when the watchdog was last fed. */
     bool stopping;
 
@@ -65,6 +66,17 @@ typedef struct ProfileNews {
     FwProfileStatus status;
 } ProfileNews;
 
+static void show_warning(Daemon *daemon)
+{
+    const char *kept = fw_config_warning(&daemon->config);
+    const char *held = daemon->profile_status.gate.warning;
+    char *warning = daemon->values.status.warning;
+    const int length =
+        snprintf(warning, FW_TEXT_SIZE, "%s%s", kept, kept[0] && held[0] ? "; " : "");
+    snprintf(warning + length, (size_t)(FW_TEXT_SIZE - length), "%.*s", FW_TEXT_SIZE - 1 - length,
+             held);
+}
+
 static void profile_changed(const ProfileNews *news)
 {
     Daemon *daemon = news->daemon;
@@ -75,15 +87,17 @@ static void profile_changed(const ProfileNews *news)
     snprintf(status->profile, sizeof status->profile, "%s", news->status.name);
     fw_utf8_make_printable(status->profile);
     status->peak_gain_db = news->status.peak_gain_db;
+    memcpy(status->protection, news->status.gate.protection, sizeof status->protection);
     status->can_undo = news->status.can_undo;
     status->can_redo = news->status.can_redo;
     daemon->values.compare = news->status.comparing;
     fw_controls_apply(&daemon->control_commands);
     fw_stream_follow_profile(daemon->stream, news->status.silent);
-    if (strcmp(daemon->profile_path.text, news->status.path.text) != 0) {
-        daemon->profile_path = news->status.path;
+    if (strcmp(daemon->profile_status.path.text, news->status.path.text) != 0) {
         fw_plotter_refresh(daemon->plotter);
     }
+    daemon->profile_status = news->status;
+    show_warning(daemon);
 }
 
 FW_NEWS(post_profile_news, ProfileNews, profile_changed)
@@ -118,7 +132,7 @@ static bool locate_download(void *context, FwDownload download, char path[PATH_M
     const Daemon *daemon = context;
     const FwFilePath report = fw_file_path("%s/" FW_REPORT_FILE, daemon->state.text);
     snprintf(path, PATH_MAX, "%s",
-             download == FW_DOWNLOAD_REPORT ? report.text : daemon->profile_path.text);
+             download == FW_DOWNLOAD_REPORT ? report.text : daemon->profile_status.path.text);
     return access(path, R_OK) == 0;
 }
 
@@ -136,6 +150,11 @@ static void follow_config(Daemon *daemon)
     status->max_level_dbfs = daemon->config.max_level_dbfs;
     fw_controls_apply(&daemon->control_commands);
     fw_calibration_refresh(&daemon->calibration_commands);
+    show_warning(daemon);
+    if (daemon->config.origin != FW_CONFIG_READ) {
+        fw_feedback_relay(daemon->feedback, 0, 0,
+                          FW_MESSAGE("/warning", FW_TEXT(fw_config_warning(&daemon->config))));
+    }
 }
 
 static void reloaded(void *context)
@@ -240,15 +259,16 @@ static bool start_control(Daemon *daemon, FwError *error)
 /** No task has touched the active profile yet, so it is still this thread's. */
 static bool restore_state(Daemon *daemon, FwError *error)
 {
-    daemon->mixer = fw_mixer_new((size_t)daemon->config.channels);
+    daemon->mixer = fw_mixer_new(daemon->loop, (size_t)daemon->config.channels);
     daemon->autosave = fw_autosave_new(daemon->loop, daemon->tasks, &daemon->config,
                                        &daemon->parameters, &daemon->values, error);
     bool lost = false;
-    daemon->profile = daemon->autosave ? fw_active_profile_restore(&daemon->config, hear_profile,
-                                                                   daemon, &lost, error)
+    daemon->profile = daemon->autosave ? fw_active_profile_new(&daemon->config, daemon->mixer,
+                                                               hear_profile, daemon, &lost, error)
                                        : NULL;
-    if (daemon->profile && lost) {
-        fw_log_error("no good profile is left, so flatwave starts muted");
+    if (daemon->profile && (lost || daemon->safeguards_lost)) {
+        fw_log_error("%s, so flatwave starts muted",
+                     lost ? "no profile is left that is known to be safe" : "the caps are lost");
         daemon->values.controls.mute = true;
         fw_autosave_note(daemon->autosave);
         fw_autosave_flush(daemon->autosave);
@@ -280,8 +300,9 @@ static bool bind_commands(Daemon *daemon, FwError *error)
     FwPlotter *plotter = daemon->plotter;
     daemon->calibration_commands =
         (FwCalibrationCommands){config, tasks, daemon->feedback, plotter};
-    daemon->client_commands = (FwClientCommands){config,         tasks,           daemon->feedback,
-                                                 &daemon->peers, daemon->network, daemon->stream};
+    daemon->client_commands =
+        (FwClientCommands){config,         &values->status, tasks,         daemon->feedback,
+                           &daemon->peers, daemon->network, daemon->stream};
     daemon->control_commands =
         (FwControlCommands){config, values, daemon->mixer, jobs, plotter, daemon->autosave};
     daemon->job_commands = (FwJobCommands){&values->status, jobs, plotter};
@@ -376,7 +397,7 @@ bool fw_daemon_run(const FwConfigSource *source, FwError *error)
     Daemon *daemon = FW_NEW(Daemon, 1);
     daemon->source = source;
     bool served = false;
-    if (fw_config_load(source, &daemon->config, error)) {
+    if (fw_safeguards_load_config(source, &daemon->config, &daemon->safeguards_lost, error)) {
         daemon->state = fw_file_path("%s", daemon->config.state);
         const int lock = fw_state_claim(daemon->state.text, error);
         if (lock >= 0) {

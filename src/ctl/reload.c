@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct Reload {
@@ -9,7 +10,8 @@ typedef struct Reload {
     int input_count;
     int output_count;
     FwFilePath state;
-    FwConfig config; /**< The new one. */
+    char *safeguards; /**< Of the old one. */
+    FwConfig config;  /**< The new one. */
 } Reload;
 
 /** With no `keys`, all of the section's. */
@@ -39,8 +41,14 @@ static bool read_config(Reload *reload, FwTask *task)
 {
     FwConfig *config = &reload->config;
     FwError *error = &task->error;
-    if (!fw_config_load(reload->parts.source, config, error)) {
+    if (!fw_config_load_or_keep(reload->parts.source, reload->safeguards, config, error)) {
         return false;
+    }
+    if (config->origin == FW_CONFIG_KEPT_FOR_MISSING) {
+        return true;
+    }
+    if (config->origin == FW_CONFIG_KEPT_FOR_EMPTY) {
+        snprintf(config->state, sizeof config->state, "%.*s", FW_TEXT_SIZE - 1, reload->state.text);
     }
     if (config->host.outputs != reload->output_count ||
         config->host.inputs != reload->input_count ||
@@ -48,10 +56,7 @@ static bool read_config(Reload *reload, FwTask *task)
         return FW_FAIL(error, FW_ERR_REFUSED,
                        "channels, inputs and state change only at a restart");
     }
-    FwLayout *layout = fw_layout_copy(config->layout, error);
-    return layout &&
-           fw_active_profile_set_layout(reload->parts.profile, layout, (size_t)reload->input_count,
-                                        (size_t)reload->output_count, error);
+    return fw_active_profile_reconfigure(reload->parts.profile, config, error);
 }
 
 /** A default that was edited replaces what a client had set. All else stays as it is. */
@@ -85,6 +90,14 @@ static void follow_network(FwNetwork *network, FwConfig *config, const FwConfig 
 static void adopt(Reload *reload, FwTask *task)
 {
     const FwReloadParts *parts = &reload->parts;
+    free(reload->safeguards);
+    if (task->succeeded && reload->config.origin == FW_CONFIG_KEPT_FOR_MISSING) {
+        /* Nothing changes, since the defaults could lock the tablets out. */
+        parts->config->origin = reload->config.origin;
+        fw_config_free(&reload->config);
+        parts->reloaded(parts->context);
+        return;
+    }
     if (!task->succeeded) {
         fw_error_prefix(&task->error, "the configuration stays as it was");
         fw_task_report(task);
@@ -101,7 +114,9 @@ static void adopt(Reload *reload, FwTask *task)
         fw_stream_restart(parts->stream, "the audio settings have changed");
     }
     fw_config_free(&old);
-    fw_log_info("the configuration is reloaded");
+    if (parts->config->origin == FW_CONFIG_READ) {
+        fw_log_info("the configuration is reloaded");
+    }
 }
 
 FW_TASK(queue_reload, Reload, read_config, adopt)
@@ -117,5 +132,6 @@ void fw_reload(const FwReloadParts *parts)
                  &(Reload){.parts = *parts,
                            .input_count = config->host.inputs,
                            .output_count = config->host.outputs,
-                           .state = fw_file_path("%s", config->state)});
+                           .state = fw_file_path("%s", config->state),
+                           .safeguards = config->safeguards ? strdup(config->safeguards) : NULL});
 }

@@ -78,8 +78,8 @@ def test_values_survive_a_restart_with_fewer_channels(start_daemon):
     assert {address: daemon.get(address) for address in values} == values
 
 
-@pytest.mark.parametrize("damaged, volume, mute", [(["settings.json"], -30, 0),
-                                                   (["settings.json", "settings.copy.json"], 0, 1)])
+@pytest.mark.parametrize("damaged, volume, mute", [
+    (["settings.json"], -30, 0), (["settings.json", "settings.copy.json"], -60, 1)])
 def test_damaged_settings_are_set_aside(start_daemon, damaged, volume, mute):
     daemon = start_daemon()
     daemon.ask("/volume", -30)

@@ -56,6 +56,7 @@ def test_a_reload_takes_up_limits_with_no_gap_and_the_meters_show_them(jack_serv
     while client.until("/meter/rms-limit")[-1][1:] != pytest.approx((0, 14.08), abs=0.05):
         client.send("/status/audio")
     assert client.until("/meter/peak-limit")[-1][1:] == pytest.approx((5.98, 0), abs=0.01)
+    probe.wait_until_frame(probe.frame + RATE)  # The gain passes that value before it settles.
     heard = probe.finish(early=True)[RATE // 5:]
     assert heard[-1] == pytest.approx(10 ** (np.array([-12, -20.1]) / 20), rel=0.01)
     assert heard.min() > 0.09

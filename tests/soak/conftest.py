@@ -6,7 +6,8 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-pytest_plugins = ["support.daemon", "support.jack_server", "support.simulator", "rig"]
+pytest_plugins = ["support.daemon", "support.jack_server", "support.simulator",
+                  "support.two_way", "rig"]
 pytest.register_assert_rewrite(*pytest_plugins)
 
 rows = []

@@ -149,6 +149,28 @@ static void run_and_answer(const Sender *sender, const FwParameter *parameter,
     }
 }
 
+/** 0 is quiet to some addresses and loud to others, and `*` is a slip of one key. */
+static bool check_pattern_is_safe(const FwDispatcher *dispatcher, const FwMessage *message,
+                                  FwError *error)
+{
+    FwValues after = *dispatcher->values;
+    const FwSetting *meaning = NULL;
+    bool mixed = false;
+    for (size_t i = 0; i < dispatcher->parameters->count; i++) {
+        const FwParameter *parameter = &dispatcher->parameters->items[i];
+        if (parameter->kind == FW_PARAMETER_VALUE &&
+            fw_pattern_matches(message->address, parameter->address)) {
+            mixed |= meaning && meaning != parameter->setting;
+            meaning = parameter->setting;
+            fw_parameter_write(parameter, &after, message, NULL);
+        }
+    }
+    return !mixed || !fw_values_raise_level(dispatcher->values, &after) ||
+           FW_FAIL(error, FW_ERR_REFUSED,
+                   "this pattern would raise the level through addresses of different meaning; "
+                   "send each by itself");
+}
+
 /** A pattern reaches values, never commands. A query of a container reaches all inside it. */
 static bool run_matches(Sender *sender, const FwMessage *message, FwError *error)
 {
@@ -158,7 +180,8 @@ static bool run_matches(Sender *sender, const FwMessage *message, FwError *error
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "more than %d patterns in one packet",
                        MAX_PATTERNS_PER_PACKET);
     }
-    if (is_pattern && !fw_pattern_check(message->address, error)) {
+    if (is_pattern && (!fw_pattern_check(message->address, error) ||
+                       (!is_query && !check_pattern_is_safe(sender->dispatcher, message, error)))) {
         return false;
     }
     const FwParameters *parameters = sender->dispatcher->parameters;

@@ -29,6 +29,8 @@ static const FwParameter commands[] = {
     COMMAND("/profile/list", "", "", "send /profile/name for each, then /profile/count"),
     COMMAND("/profile/undo", "", "", "go back to the previous profile"),
     COMMAND("/profile/redo", "", "", "take back an undo"),
+    COMMAND("/protection/release", "f", "CHANNEL",
+            "forget the high-pass that this output has played behind"),
 
     COMMAND("/measure/start", "", "", "job: measure one more position"),
     COMMAND("/measure/lineup", "", "",

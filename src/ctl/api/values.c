@@ -104,6 +104,10 @@ const FwSetting fw_status_settings[] = {
     {"version", FW_SETTING_TEXT, AT(version), .help = "flatwave's version"},
     {"profile", FW_SETTING_TEXT, AT(profile), .help = "the active profile's name, or \"none\""},
     NUMBER("peak-gain", peak_gain_db, "dB", "the active profile's greatest gain"),
+    {"protection", FW_SETTING_TEXT, AT(protection),
+     .help = "the high-pass that each output keeps, whatever plays; or empty"},
+    {"warning", FW_SETTING_TEXT, AT(warning),
+     .help = "what is being overruled to keep the loudspeakers safe, or empty"},
     {"can-undo", FW_SETTING_SWITCH, AT(can_undo), .help = "there is a previous profile"},
     {"can-redo", FW_SETTING_SWITCH, AT(can_redo), .help = "there is an undone profile"},
     {"calibration", FW_SETTING_TEXT, AT(calibration), .help = "the calibration's name, or empty"},
@@ -134,6 +138,29 @@ FwValues fw_values_defaults(void)
     };
     values.stimulus.brief = true;
     return values;
+}
+
+static bool controls_raise_level(const FwControls *a, const FwControls *b)
+{
+    bool raised = b->volume_db > a->volume_db || (a->mute && !b->mute);
+    for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
+        raised |=
+            b->trims[n].gain_db > a->trims[n].gain_db || (a->trims[n].mute && !b->trims[n].mute);
+    }
+    return raised;
+}
+
+bool fw_values_raise_level(const FwValues *a, const FwValues *b)
+{
+    const FwLoudnessSettings *old = &a->loudness;
+    const FwLoudnessSettings *now = &b->loudness;
+    const bool boosted = now->enabled && (!old->enabled || now->max_boost_db > old->max_boost_db ||
+                                          now->reference_db > old->reference_db ||
+                                          now->reference_phon != old->reference_phon);
+    return boosted || controls_raise_level(&a->controls, &b->controls) || b->fader > a->fader ||
+           b->design.peak_gain_db > a->design.peak_gain_db ||
+           b->stimulus.level_dbfs > a->stimulus.level_dbfs ||
+           fw_stimulus_peak_dbfs(&b->stimulus) > fw_stimulus_peak_dbfs(&a->stimulus);
 }
 
 static bool parse_points(char *text, FwCurve *curve, FwError *error)

@@ -61,6 +61,8 @@ typedef struct FwDaemonStatus {
 
     char profile[FW_TEXT_SIZE];
     double peak_gain_db;
+    char protection[FW_TEXT_SIZE];
+    char warning[FW_TEXT_SIZE];
     bool can_undo;
     bool can_redo;
     char calibration[FW_TEXT_SIZE];
@@ -95,6 +97,9 @@ typedef struct FwValues {
 } FwValues;
 
 FwValues fw_values_defaults(void);
+
+/** Whether music or a stimulus could be louder on any channel under `b` than under `a`. */
+bool fw_values_raise_level(const FwValues *a, const FwValues *b);
 
 /** A table of settings, and the part of the values that it describes. */
 typedef struct FwValueGroup {

@@ -2,18 +2,11 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "engine/profile/response.h"
-#include "format/profile/profile_file.h"
+#include "ctl/state/profile_record.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-/** A profile with the text that it came from. Zeroed, it is no profile: sound passes through. */
-typedef struct Record {
-    FwBytes text;
-    FwProfile *profile;
-} Record;
 
 typedef enum Playing {
     PLAYING_NOTHING,
@@ -22,96 +15,86 @@ typedef enum Playing {
     PLAYING_AUDITION,
 } Playing;
 
+typedef struct Job {
+    bool overtaken; /**< A client has changed the profile since the job began. */
+    bool applied;
+    FwProfileRecord before; /**< What it replaced, once it has applied. */
+    bool before_stored;
+} Job;
+
 struct FwActiveProfile {
     FwFilePath state;
     FwProfileListener *listener;
     void *context;
-    FwProfileHistory history;
-    Record record;
-    char name[FW_NAME_SIZE];
-    bool stored; /**< The active profile is the history's newest, as the disk took it. */
-    double peak_gain_db;
-
-    FwLayout *layout;
-    size_t input_count;
-    size_t output_count;
-    FwEngine *engine;
-    double rate_hz;
+    FwGate *gate;
+    double rate_hz; /**< 0 while there is no engine. */
     Playing playing;
+
+    FwProfileHistory history;
+    FwProfileRecord record;
+    bool stored;    /**< The active profile is the history's newest, as the disk took it. */
+    FwError unread; /**< Why `record` lacks it; its status is FW_OK if it does not. */
+    double peak_gain_db;
+    Job job;
 };
 
 static bool announce(const FwActiveProfile *active, bool changed)
 {
-    const FwProfileStatus status = fw_active_profile_status(active);
+    FwProfileStatus status = {
+        .path = active->stored ? active->history.active.path : (FwFilePath){""},
+        .peak_gain_db = active->peak_gain_db,
+        .gate = *fw_gate_status(active->gate),
+        .can_undo = active->history.can_undo || !active->stored,
+        .can_redo = active->history.can_redo,
+        .comparing = active->playing == PLAYING_PREVIOUS,
+        .silent = active->rate_hz > 0 && active->playing == PLAYING_NOTHING,
+    };
+    memcpy(status.name, active->record.name, sizeof status.name);
     active->listener(active->context, &status);
     return changed;
 }
 
-static void free_record(Record *record)
+static bool check_read(const FwActiveProfile *active, FwError *error)
 {
-    free(record->text.data);
-    fw_profile_free(record->profile);
-    *record = (Record){0};
+    return active->unread.status == FW_OK ||
+           FW_FAIL(error, active->unread.status,
+                   "%s; mend that and restart flatwave, or load another profile",
+                   active->unread.message);
 }
 
-static bool read_record(const char *path, const char *name, Record *record, FwError *error)
+/** After the gate has been asked to play `record` as the active profile. */
+static bool note_played(FwActiveProfile *active, const FwProfileRecord *record, bool played,
+                        FwError *error)
 {
-    *record = (Record){0};
-    if (!path[0]) {
-        return true;
-    }
-    if (!fw_file_read(path, FW_MAX_PROFILE_BYTES, &record->text, error)) {
-        return false;
-    }
-    record->profile = fw_profile_parse(record->text.data, record->text.size, error);
-    if (!record->profile) {
-        free_record(record);
-        return FW_FAIL_IN(error, "%s", name);
-    }
-    return true;
-}
-
-/** With no engine it is laid out at its own rate, which still shows whether it fits. */
-static FwProfile *lay_out(const FwActiveProfile *active, const FwProfile *profile, FwError *error)
-{
-    const double rate_hz = active->engine ? active->rate_hz
-                           : profile      ? profile->rate_hz
-                                          : FW_USUAL_RATE_HZ;
-    return fw_layout_apply(active->layout, profile, rate_hz, active->input_count,
-                           active->output_count, error);
-}
-
-/** Frees `laid`, which may be NULL after a failure. */
-static bool play(FwActiveProfile *active, FwProfile *laid, Playing playing, FwError *error)
-{
-    const bool played =
-        laid && (!active->engine || fw_engine_set_profile(active->engine, laid, error));
     if (played) {
-        active->playing = playing;
+        active->playing = PLAYING_ACTIVE;
+        active->peak_gain_db = fw_gate_status(active->gate)->peak_gain_db;
     }
-    if (played && playing == PLAYING_ACTIVE) {
-        active->peak_gain_db = fw_profile_greatest_gain_db(laid);
-    }
-    fw_profile_free(laid);
-    return played;
+    return played || FW_FAIL_IN(error, "profile %s", record->name);
+}
+
+static bool play(FwActiveProfile *active, const FwProfileRecord *record, FwError *error)
+{
+    return note_played(active, record, fw_gate_play(active->gate, record->profile, 1, error),
+                       error);
 }
 
 static bool play_active(FwActiveProfile *active, FwError *error)
 {
-    return play(active, lay_out(active, active->record.profile, error), PLAYING_ACTIVE, error) ||
-           FW_FAIL_IN(error, "profile %s", active->name);
+    return check_read(active, error) && play(active, &active->record, error);
 }
 
-/** Takes over the record. */
-static bool activate(FwActiveProfile *active, Record *record, const char *name, FwError *error)
+/** Exchanges `record` with the active one, if it plays. */
+static bool activate(FwActiveProfile *active, FwProfileRecord *record, FwError *error)
 {
-    if (!play(active, lay_out(active, record->profile, error), PLAYING_ACTIVE, error)) {
-        free_record(record);
-        return FW_FAIL_IN(error, "profile %s", name);
+    if (!play(active, record, error)) {
+        return false;
     }
-    free_record(&active->record);
+    const FwProfileRecord old = active->record;
     active->record = *record;
-    snprintf(active->name, sizeof active->name, "%s", name);
+    *record = old;
+    active->unread.status = FW_OK;
+    active->job.overtaken = true;
     return true;
 }
 
@@ -121,87 +104,121 @@ static bool note_stored(FwActiveProfile *active, bool stored, FwError *error)
     active->stored = stored;
     active->history = fw_profile_history_read(active->state.text);
     return stored ||
-           FW_FAIL_IN(error, "profile %s plays, but will not after a restart", active->name);
+           FW_FAIL_IN(error, "profile %s plays, but will not after a restart", active->record.name);
 }
 
-FwActiveProfile *fw_active_profile_new(const char *state, FwProfileListener *listener,
-                                       void *context, bool *lost, FwError *error)
+static bool push_active(FwActiveProfile *active, FwError *error)
+{
+    const FwProfileRecord *record = &active->record;
+    return note_stored(
+        active, fw_profile_history_push(active->state.text, record->name, &record->text, error),
+        error);
+}
+
+bool fw_active_profile_load(FwActiveProfile *active, const char *path, const char *name,
+                            FwError *error)
+{
+    FwProfileRecord record;
+    const bool loaded = fw_profile_record_read(path, name, &record, error) &&
+                        activate(active, &record, error) &&
+                        ((active->stored && fw_profile_records_equal(&record, &active->record)) ||
+                         push_active(active, error));
+    fw_profile_record_free(&record);
+    return announce(active, loaded);
+}
+
+static bool load_configured(FwActiveProfile *active, const char *path, FwError *error)
+{
+    const char *file = basename(path);
+    const char *ending = strrchr(file, '.');
+    char name[FW_NAME_SIZE];
+    snprintf(name, sizeof name, "%.*s", (int)(ending ? (size_t)(ending - file) : strlen(file)),
+             file);
+    if (fw_active_profile_load(active, path, fw_name_check(name, NULL) ? name : "configured",
+                               error)) {
+        return true;
+    }
+    /* It may be playing although the disk would not keep it. */
+    if (active->playing == PLAYING_ACTIVE) {
+        fw_log_error("%s", error->message);
+    }
+    return active->playing == PLAYING_ACTIVE;
+}
+
+FwActiveProfile *fw_active_profile_new(const FwConfig *config, FwMixer *mixer,
+                                       FwProfileListener *listener, void *context, bool *lost,
+                                       FwError *error)
 {
     FwActiveProfile *active = FW_NEW(FwActiveProfile, 1);
-    active->state = fw_file_path("%s", state);
+    active->state = fw_file_path("%s", config->state);
     active->listener = listener;
     active->context = context;
-    active->history = fw_profile_history_read(state);
-    active->stored = true;
-    *lost = false;
 
-    const FwHistoryEntry *entry = &active->history.active;
-    while (active->stored &&
-           !read_record(entry->path.text, entry->path.text, &active->record, error)) {
-        if (error->status == FW_ERR_UNSUPPORTED) {
-            free(active);
-            return NULL;
-        }
-        fw_log_error("the active profile is damaged: %s", error->message);
-        active->stored = fw_state_set_aside(entry->path.text, error);
-        unlink(active->stored ? entry->path.text : "");
-        active->history = fw_profile_history_read(state);
-        *lost = !active->stored || entry->number == 0;
+    /* A folder from before high-passes were remembered has them only in its active profile. */
+    const bool remembers =
+        access(fw_file_path("%s/" FW_PROTECTION_FOLDER, config->state).text, F_OK) == 0;
+    const FwRecovery recovery = fw_profile_record_recover(config->state, &active->record, error);
+    active->history = fw_profile_history_read(config->state);
+    active->stored = recovery != FW_RECOVERY_STUCK;
+    active->unread = recovery == FW_RECOVERY_UNREADABLE ? *error : (FwError){FW_OK};
+    *lost = !config->profile[0] &&
+            (recovery == FW_RECOVERY_NONE_LEFT || recovery == FW_RECOVERY_STUCK ||
+             (recovery == FW_RECOVERY_EARLIER && !remembers));
+
+    active->gate = recovery != FW_RECOVERY_NEWER ? fw_gate_new(config, mixer, error) : NULL;
+    if (active->gate) {
+        fw_gate_remember(active->gate, active->record.profile);
     }
-    snprintf(active->name, sizeof active->name, "%s", active->stored ? entry->name : "none");
+    if (!active->gate || (config->profile[0] && !load_configured(active, config->profile, error))) {
+        fw_active_profile_free(active);
+        return NULL;
+    }
+    announce(active, true);
     return active;
 }
 
 void fw_active_profile_free(FwActiveProfile *active)
 {
     if (active) {
-        free_record(&active->record);
-        fw_layout_free(active->layout);
+        fw_profile_record_free(&active->record);
+        fw_profile_record_free(&active->job.before);
+        fw_gate_free(active->gate);
         free(active);
     }
 }
 
-bool fw_active_profile_set_layout(FwActiveProfile *active, FwLayout *layout, size_t input_count,
-                                  size_t output_count, FwError *error)
+bool fw_active_profile_reconfigure(FwActiveProfile *active, const FwConfig *config, FwError *error)
 {
-    FwLayout *old = active->layout;
-    active->layout = layout;
-    active->input_count = input_count;
-    active->output_count = output_count;
-    if (active->engine && !play_active(active, error)) {
-        active->layout = old;
-        fw_layout_free(layout);
-        return false;
+    const FwProfileRecord *record = &active->record;
+    if (active->rate_hz > 0 && active->playing != PLAYING_NOTHING) {
+        const bool played = fw_gate_reconfigure(active->gate, config, record->profile, error);
+        return announce(active, note_played(active, record, played, error));
     }
-    fw_layout_free(old);
-    return announce(active, true);
+    const bool taken = fw_gate_configure(active->gate, config, error);
+    fw_gate_remember(active->gate, record->profile);
+    if (taken && active->rate_hz > 0) {
+        play_active(active, &(FwError){FW_OK}); /* The status says already why it may not. */
+    }
+    return announce(active, taken);
 }
 
 bool fw_active_profile_set_engine(FwActiveProfile *active, FwEngine *engine, double rate_hz,
                                   FwError *error)
 {
-    active->engine = engine;
-    active->rate_hz = rate_hz;
+    fw_gate_set_engine(active->gate, engine, rate_hz);
+    active->rate_hz = engine ? rate_hz : 0;
     active->playing = PLAYING_NOTHING;
     return announce(active, !engine || play_active(active, error));
 }
 
-bool fw_active_profile_load(FwActiveProfile *active, const char *path, const char *name,
-                            FwError *error)
+bool fw_active_profile_release(FwActiveProfile *active, size_t output, FwError *error)
 {
-    Record record;
-    if (!read_record(path, name, &record, error)) {
-        return false;
-    }
-    const bool again = active->stored && strcmp(name, active->name) == 0 &&
-                       record.text.size == active->record.text.size && record.text.size > 0 &&
-                       memcmp(record.text.data, active->record.text.data, record.text.size) == 0;
-    return announce(active,
-                    activate(active, &record, name, error) &&
-                        (again || note_stored(active,
-                                              fw_profile_history_push(active->state.text, name,
-                                                                      &record.text, error),
-                                              error)));
+    const FwProfileRecord *record = &active->record;
+    return check_read(active, error) &&
+           announce(active,
+                    note_played(active, record,
+                                fw_gate_release(active->gate, output, record->profile, error),
+                                error));
 }
 
 static bool rename_active(FwActiveProfile *active, const char *name, FwError *error)
@@ -211,23 +228,26 @@ static bool rename_active(FwActiveProfile *active, const char *name, FwError *er
         return false;
     }
     active->history = fw_profile_history_read(active->state.text);
-    snprintf(active->name, sizeof active->name, "%s", name);
+    snprintf(active->record.name, sizeof active->record.name, "%s", name);
     return true;
 }
 
 bool fw_active_profile_save(FwActiveProfile *active, const char *path, const char *name,
                             FwError *error)
 {
+    const FwBytes *text = &active->record.text;
+    if (!check_read(active, error)) {
+        return false;
+    }
     if (active->record.profile) {
-        return announce(active, fw_file_write(path, active->record.text.data,
-                                              active->record.text.size, error) &&
-                                    rename_active(active, name, error));
+        return fw_file_write(path, text->data, text->size, error) &&
+               announce(active, rename_active(active, name, error));
     }
     FwProfile *flat =
-        fw_profile_new(active->engine ? active->rate_hz : FW_USUAL_RATE_HZ, 1, 1, error);
+        fw_profile_new(active->rate_hz > 0 ? active->rate_hz : FW_USUAL_RATE_HZ, 1, 1, error);
     const bool saved = flat && fw_profile_save(flat, path, error);
     fw_profile_free(flat);
-    return announce(active, saved);
+    return saved;
 }
 
 static const FwHistoryEntry *find_previous(const FwActiveProfile *active, FwError *error)
@@ -241,65 +261,59 @@ static const FwHistoryEntry *find_previous(const FwActiveProfile *active, FwErro
 
 static bool activate_entry(FwActiveProfile *active, const FwHistoryEntry *entry, FwError *error)
 {
-    Record record;
-    return entry && read_record(entry->path.text, entry->name, &record, error) &&
-           activate(active, &record, entry->name, error);
+    FwProfileRecord record = {.profile = NULL};
+    const bool activated = entry &&
+                           fw_profile_record_read(entry->path.text, entry->name, &record, error) &&
+                           activate(active, &record, error);
+    fw_profile_record_free(&record);
+    return activated;
 }
 
 bool fw_active_profile_undo(FwActiveProfile *active, FwError *error)
 {
-    return announce(
-        active,
-        activate_entry(active, find_previous(active, error), error) &&
-            note_stored(active, !active->stored || fw_profile_history_undo(&active->history, error),
-                        error));
+    return activate_entry(active, find_previous(active, error), error) &&
+           announce(active,
+                    note_stored(active,
+                                !active->stored || fw_profile_history_undo(&active->history, error),
+                                error));
 }
 
 bool fw_active_profile_redo(FwActiveProfile *active, FwError *error)
 {
     if (!active->history.can_redo) {
-        return announce(active, FW_FAIL(error, FW_ERR_REFUSED, "no profile has been undone"));
+        return FW_FAIL(error, FW_ERR_REFUSED, "no profile has been undone");
     }
-    return announce(
-        active, activate_entry(active, &active->history.undone, error) &&
+    return activate_entry(active, &active->history.undone, error) &&
+           announce(active,
                     note_stored(active, fw_profile_history_redo(&active->history, error), error));
-}
-
-static FwProfile *lay_out_file(const FwActiveProfile *active, const char *path, FwError *error)
-{
-    Record record;
-    FwProfile *laid =
-        read_record(path, path, &record, error) ? lay_out(active, record.profile, error) : NULL;
-    free_record(&record);
-    return laid;
 }
 
 bool fw_active_profile_audition(FwActiveProfile *active, const char *path, FwError *error)
 {
-    return announce(active,
-                    play(active, lay_out_file(active, path, error), PLAYING_AUDITION, error));
+    FwProfileRecord record;
+    const bool played = fw_profile_record_read(path, "the job's profile", &record, error) &&
+                        fw_gate_play(active->gate, record.profile, 1, error);
+    fw_profile_record_free(&record);
+    active->playing = played ? PLAYING_AUDITION : active->playing;
+    return announce(active, played);
 }
 
 bool fw_active_profile_compare(FwActiveProfile *active, FwError *error)
 {
-    const FwHistoryEntry *entry = find_previous(active, error);
-    FwProfile *previous = entry ? lay_out_file(active, entry->path.text, error) : NULL;
-    FwProfile *current = previous ? lay_out(active, active->record.profile, error) : NULL;
-    if (!current) {
-        fw_profile_free(previous);
-        return announce(active, false);
-    }
+    const FwHistoryEntry *entry = check_read(active, error) ? find_previous(active, error) : NULL;
+    FwProfileRecord previous = {.profile = NULL};
+    double active_db = 0;
+    double previous_db = 0;
     /* In the profile, the gain is crossfaded along with it. */
-    const double gain = fw_db_to_gain(
-        fmin(fw_profile_level_db(current) - fw_profile_level_db(previous), FW_MAX_VOLUME_DB));
-    fw_profile_free(current);
-    for (size_t output = 0; output < previous->output_count; output++) {
-        if (!fw_profile_add(previous, output, fw_stage_gain(gain), error)) {
-            fw_profile_free(previous);
-            return announce(active, false);
-        }
-    }
-    return announce(active, play(active, previous, PLAYING_PREVIOUS, error));
+    const bool played =
+        entry && fw_profile_record_read(entry->path.text, entry->name, &previous, error) &&
+        fw_gate_level_db(active->gate, active->record.profile, &active_db, error) &&
+        fw_gate_level_db(active->gate, previous.profile, &previous_db, error) &&
+        fw_gate_play(active->gate, previous.profile,
+                     fw_db_to_gain(fmin(active_db - previous_db, FW_MAX_VOLUME_DB)), error);
+    fw_profile_record_free(&previous);
+    active->playing = played ? PLAYING_PREVIOUS : active->playing;
+    return announce(active, played);
 }
 
 bool fw_active_profile_end_audition(FwActiveProfile *active, FwError *error)
@@ -307,22 +321,60 @@ bool fw_active_profile_end_audition(FwActiveProfile *active, FwError *error)
     return announce(active, active->playing <= PLAYING_ACTIVE || play_active(active, error));
 }
 
-const FwBytes *fw_active_profile_text(const FwActiveProfile *active)
+bool fw_active_profile_view(const FwActiveProfile *active, FwProfileView *view, FwError *error)
 {
-    return &active->record.text;
+    *view = (FwProfileView){active->record.name, &active->record.text,
+                            fw_gate_protection(active->gate)};
+    return check_read(active, error);
 }
 
-FwProfileStatus fw_active_profile_status(const FwActiveProfile *active)
+void fw_active_profile_forget_job(FwActiveProfile *active)
 {
-    FwProfileStatus status = {
-        .path = active->stored ? active->history.active.path : (FwFilePath){""},
-        .peak_gain_db = active->peak_gain_db,
-        .can_undo = active->history.can_undo || !active->stored,
-        .can_redo = active->history.can_redo,
-        .unstored = !active->stored,
-        .comparing = active->playing == PLAYING_PREVIOUS,
-        .silent = active->engine && active->playing == PLAYING_NOTHING,
-    };
-    memcpy(status.name, active->name, sizeof status.name);
-    return status;
+    fw_profile_record_free(&active->job.before);
+    active->job = (Job){.applied = false};
+}
+
+static bool save_instead(const FwActiveProfile *active, const FwProfileRecord *record,
+                         FwError *error)
+{
+    const FwFilePath path =
+        fw_file_path("%s/" FW_PROFILES_FOLDER "/%s.json", active->state.text, record->name);
+    if (fw_file_write(path.text, record->text.data, record->text.size, error)) {
+        fw_error_set(error, FW_ERR_REFUSED, "the result is saved as \"%s\"", record->name);
+    }
+    return FW_FAIL_IN(error, "profile %s was chosen meanwhile, and stays", active->record.name);
+}
+
+bool fw_active_profile_apply(FwActiveProfile *active, const char *path, const char *name,
+                             FwError *error)
+{
+    Job *job = &active->job;
+    FwProfileRecord record;
+    if (!fw_profile_record_read(path, name, &record, error) ||
+        !(job->overtaken ? save_instead(active, &record, error)
+                         : activate(active, &record, error))) {
+        fw_profile_record_free(&record);
+        return false;
+    }
+    fw_profile_record_free(&job->before);
+    *job = (Job){.applied = true, .before = record, .before_stored = active->stored};
+    return announce(active, push_active(active, error));
+}
+
+bool fw_active_profile_roll_back(FwActiveProfile *active, FwRollback *rollback, FwError *error)
+{
+    Job *job = &active->job;
+    *rollback = FW_ROLLBACK_NONE;
+    if (!job->applied || job->overtaken) {
+        return true;
+    }
+    if (!activate(active, &job->before, error)) {
+        return false;
+    }
+    const bool in_history = active->stored;
+    const bool undone = !in_history || fw_profile_history_undo(&active->history, error);
+    *rollback = in_history && undone ? FW_ROLLBACK_REDOABLE : FW_ROLLBACK_DONE;
+    note_stored(active, undone, error);
+    active->stored &= job->before_stored;
+    return announce(active, undone);
 }

@@ -1,12 +1,11 @@
 /*
- * What the engine plays: the active profile with the layout over it, kept in step with the stored
- * history. Only tasks use it. A change that cannot be played changes nothing.
+ * Which profile is active, kept in step with the stored history. Only tasks use it. A change that
+ * cannot be played changes nothing.
  */
 #pragma once
 
-#include "ctl/state/profile_history.h"
-#include "engine/engine.h"
-#include "engine/profile/layout.h"
+#include "ctl/audio/gate.h"
+#include "ctl/state/folder.h"
 
 typedef struct FwActiveProfile FwActiveProfile;
 
@@ -14,9 +13,9 @@ typedef struct FwProfileStatus {
     char name[FW_NAME_SIZE];
     FwFilePath path; /**< Where the active profile is stored; empty if it is not. */
     double peak_gain_db;
+    FwGateStatus gate;
     bool can_undo;
     bool can_redo;
-    bool unstored; /**< The disk would not take the active profile. */
     bool comparing;
     bool silent; /**< The engine has no profile that it can play. */
 } FwProfileStatus;
@@ -25,20 +24,23 @@ typedef struct FwProfileStatus {
 typedef void FwProfileListener(void *context, const FwProfileStatus *status);
 
 /**
- * Takes up the newest good profile of the history. `lost` tells that only damaged ones were found.
- * Fails on one from a newer version.
+ * Takes up the newest good profile of the history, and then the configured one. `lost` tells that
+ * damage has left it unknown what is safe to play. Fails on a profile from a newer version.
  */
-FwActiveProfile *fw_active_profile_new(const char *state, FwProfileListener *listener,
-                                       void *context, bool *lost, FwError *error);
+FwActiveProfile *fw_active_profile_new(const FwConfig *config, FwMixer *mixer,
+                                       FwProfileListener *listener, void *context, bool *lost,
+                                       FwError *error);
 void fw_active_profile_free(FwActiveProfile *active);
 
-/** Takes over `layout`. If the profile does not suit it, the old one stays. */
-bool fw_active_profile_set_layout(FwActiveProfile *active, FwLayout *layout, size_t input_count,
-                                  size_t output_count, FwError *error);
+/** If the profile that is playing does not suit the new configuration, the old one stays. */
+bool fw_active_profile_reconfigure(FwActiveProfile *active, const FwConfig *config, FwError *error);
 
 /** Plays on this engine from now on, or on none. */
 bool fw_active_profile_set_engine(FwActiveProfile *active, FwEngine *engine, double rate_hz,
                                   FwError *error);
+
+/** Forgets the high-pass that the output has played behind. */
+bool fw_active_profile_release(FwActiveProfile *active, size_t output, FwError *error);
 
 /** Plays the profile in this file and makes it the active one. */
 bool fw_active_profile_load(FwActiveProfile *active, const char *path, const char *name,
@@ -56,7 +58,30 @@ bool fw_active_profile_audition(FwActiveProfile *active, const char *path, FwErr
 bool fw_active_profile_compare(FwActiveProfile *active, FwError *error);
 bool fw_active_profile_end_audition(FwActiveProfile *active, FwError *error);
 
-/** The active profile's file; empty if there is none. */
-const FwBytes *fw_active_profile_text(const FwActiveProfile *active);
+/* For a job. */
 
-FwProfileStatus fw_active_profile_status(const FwActiveProfile *active);
+/** What a job starts from. It is good until the next change. */
+typedef struct FwProfileView {
+    const char *name;
+    const FwBytes *text; /**< Empty if there is no profile. */
+    const FwProtection *protection;
+} FwProfileView;
+
+/** Fails while the active profile cannot be read. */
+bool fw_active_profile_view(const FwActiveProfile *active, FwProfileView *view, FwError *error);
+
+/** Before each job, and after it. */
+void fw_active_profile_forget_job(FwActiveProfile *active);
+
+/** A load, unless a client has changed the profile since the job began: then it is only saved. */
+bool fw_active_profile_apply(FwActiveProfile *active, const char *path, const char *name,
+                             FwError *error);
+
+typedef enum FwRollback {
+    FW_ROLLBACK_NONE, /**< The job has applied nothing, or the old profile would not play. */
+    FW_ROLLBACK_DONE,
+    FW_ROLLBACK_REDOABLE, /**< The job's profile is in the history, as undone. */
+} FwRollback;
+
+/** Goes back to what was active when the job began, whatever the disk says. */
+bool fw_active_profile_roll_back(FwActiveProfile *active, FwRollback *rollback, FwError *error);

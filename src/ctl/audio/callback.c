@@ -7,7 +7,8 @@
 #include <string.h>
 
 enum {
-    PIECE_FRAMES = 256
+    PIECE_FRAMES = 256,
+    STAGED_FRAMES = 8192,
 };
 
 static const double duck_seconds = 0.1;
@@ -25,7 +26,7 @@ struct FwCallback {
     size_t input_count;
     size_t output_count;
 
-    _Atomic(FwCaptureBuffer *) offered;
+    _Atomic(FwCapture *) offered;
     atomic_bool duck;
     atomic_bool stop;
     _Atomic uint64_t frames;
@@ -33,7 +34,7 @@ struct FwCallback {
     _Atomic float mic_peak;
 
     /* The audio thread's own. */
-    FwCaptureBuffer *capture;
+    FwCapture *capture;
     bool stimulus_began;
     uint64_t limited_frames; /**< The engine's count when it did. */
     Fader music;
@@ -41,14 +42,16 @@ struct FwCallback {
     float stimulus[PIECE_FRAMES];
     float mic[PIECE_FRAMES];
     float inputs[FW_MAX_CHANNELS][PIECE_FRAMES];
+    float staged[][STAGED_FRAMES]; /**< One for each output. */
 };
 
 FwCallback *fw_callback_new(FwEngine *engine, double rate_hz, size_t input_count,
                             size_t output_count)
 {
-    FwCallback *callback = malloc(sizeof *callback);
+    const size_t bytes = sizeof(FwCallback) + output_count * STAGED_FRAMES * sizeof(float);
+    FwCallback *callback = malloc(bytes);
     if (callback) {
-        explicit_bzero(callback, sizeof *callback); /* Faults the pages in. */
+        explicit_bzero(callback, bytes); /* Faults the pages in. */
         callback->engine = engine;
         callback->input_count = input_count;
         callback->output_count = output_count;
@@ -68,7 +71,7 @@ void fw_callback_duck(FwCallback *callback, bool duck)
     callback->duck = duck;
 }
 
-void fw_callback_play(FwCallback *callback, FwCaptureBuffer *capture)
+void fw_callback_play(FwCallback *callback, FwCapture *capture)
 {
     callback->stop = false;
     callback->offered = capture;
@@ -98,9 +101,17 @@ static void move_fader(Fader *fader, bool up, size_t frames)
     }
 }
 
-static bool has_stimulus(const FwCaptureBuffer *capture)
+static bool has_stimulus(const FwCapture *capture)
 {
     return capture && capture->route != FW_ROUTE_LISTEN;
+}
+
+/** A stimulus waits for the music to go, and for a new crossover to have replaced the old. */
+static bool may_roll(const FwCallback *callback, const FwCapture *capture)
+{
+    return !has_stimulus(capture) ||
+           (callback->music.gain == 0 &&
+            (capture->position > 0 || fw_engine_is_settled(callback->engine)));
 }
 
 static void let_go(FwCallback *callback)
@@ -109,15 +120,16 @@ static void let_go(FwCallback *callback)
     if (callback->capture->route == FW_ROUTE_THROUGH && callback->stop) {
         fw_engine_reset(callback->engine);
     }
-    callback->capture->limited =
+    callback->capture->shared->limited =
         fw_engine_counts(callback->engine).limited_frames != callback->limited_frames;
+    callback->capture->shared->finished = true;
     callback->capture->finished = true;
     callback->capture = NULL;
     callback->solo.gain = 0;
 }
 
-static void mix_inputs(FwCallback *callback, const FwCaptureBuffer *rolling,
-                       const float *const *inputs, size_t offset, size_t frames)
+static void mix_inputs(FwCallback *callback, const FwCapture *rolling, const float *const *inputs,
+                       size_t offset, size_t frames)
 {
     const bool through = rolling && rolling->route == FW_ROUTE_THROUGH;
     for (size_t input = 0; input < callback->input_count; input++) {
@@ -131,8 +143,8 @@ static void mix_inputs(FwCallback *callback, const FwCaptureBuffer *rolling,
     }
 }
 
-static void mix_outputs(const FwCallback *callback, const FwCaptureBuffer *rolling,
-                        float *const *outputs, size_t frames)
+static void mix_outputs(const FwCallback *callback, const FwCapture *rolling, float *const *outputs,
+                        size_t frames)
 {
     for (size_t output = 0; output < callback->output_count; output++) {
         float *samples = outputs[output];
@@ -149,13 +161,13 @@ static void mix_outputs(const FwCallback *callback, const FwCaptureBuffer *rolli
 /** Runs up to PIECE_FRAMES, and not past the end of the capture. Returns how many it ran. */
 static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t offset)
 {
-    FwCaptureBuffer *capture = callback->capture;
-    FwCaptureBuffer *rolling = !has_stimulus(capture) || callback->music.gain == 0 ? capture : NULL;
+    FwCapture *capture = callback->capture;
+    FwCapture *rolling = may_roll(callback, capture) ? capture : NULL;
     const size_t at = rolling ? rolling->position % rolling->frames : 0;
     size_t frames = fw_min_size(block->frames - offset, PIECE_FRAMES);
     if (rolling) {
         frames = fw_min_size(frames, rolling->frames - at);
-        memcpy(callback->stimulus, fw_capture_buffer_track(rolling, FW_TRACK_STIMULUS) + at,
+        memcpy(callback->stimulus, fw_capture_track(rolling, FW_TRACK_STIMULUS) + at,
                frames * sizeof(float));
     }
     /* Until then a limiter may still be letting go of the music, which harms no take. */
@@ -180,13 +192,14 @@ static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t o
     fw_engine_finish(callback->engine, outputs, frames);
 
     if (rolling) {
-        memcpy(fw_capture_buffer_track(rolling, FW_TRACK_HEARD) + at, callback->mic,
+        memcpy(fw_capture_track(rolling, FW_TRACK_HEARD) + at, callback->mic,
                frames * sizeof(float));
         if (rolling->endless) {
-            memcpy(fw_capture_buffer_track(rolling, FW_TRACK_PLAYED) + at,
+            memcpy(fw_capture_track(rolling, FW_TRACK_PLAYED) + at,
                    block->outputs[rolling->channel] + offset, frames * sizeof(float));
         }
         rolling->position += frames;
+        rolling->shared->position = rolling->position;
     }
     if (capture && ((callback->stop && callback->solo.gain == 0) ||
                     (!capture->endless && capture->position == capture->frames))) {
@@ -212,7 +225,34 @@ static void follow_host(FwCallback *callback, const FwHostBlock *block)
         fw_engine_reset(callback->engine);
     }
     if (callback->capture && callback->capture->position > 0 && (block->broken || block->resumed)) {
-        callback->capture->xruns++;
+        callback->capture->shared->xruns++;
+    }
+}
+
+/**
+ * A server plays whatever is in an output's buffer when its client is late, or has been killed. So
+ * that buffer never holds sound that has yet to pass the volume, the mute and the limiter.
+ */
+static void run_staged(FwCallback *callback, const FwHostBlock *block, size_t offset, size_t frames)
+{
+    const float *inputs[FW_MAX_CHANNELS];
+    float *outputs[FW_MAX_CHANNELS];
+    for (size_t n = 0; n < callback->input_count; n++) {
+        inputs[n] = block->inputs[n] + offset;
+    }
+    for (size_t n = 0; n < callback->output_count; n++) {
+        outputs[n] = callback->staged[n];
+    }
+    if (!callback->capture && !callback->duck && callback->music.gain == 1) {
+        fw_engine_run(callback->engine, inputs, outputs, frames);
+    } else {
+        const FwHostBlock staged = {inputs, block->mic + offset, outputs, .frames = frames};
+        for (size_t done = 0; done < frames;) {
+            done += run_piece(callback, &staged, done);
+        }
+    }
+    for (size_t n = 0; n < callback->output_count; n++) {
+        memcpy(block->outputs[n] + offset, outputs[n], frames * sizeof(float));
     }
 }
 
@@ -227,12 +267,8 @@ void fw_callback_process(void *context, const FwHostBlock *block)
         callback->stimulus_began = false;
     }
 
-    if (!callback->capture && !callback->duck && callback->music.gain == 1) {
-        fw_engine_run(callback->engine, block->inputs, block->outputs, block->frames);
-    } else {
-        for (size_t done = 0; done < block->frames;) {
-            done += run_piece(callback, block, done);
-        }
+    for (size_t done = 0; done < block->frames; done += STAGED_FRAMES) {
+        run_staged(callback, block, done, fw_min_size(block->frames - done, STAGED_FRAMES));
     }
     callback->frames += block->frames;
     callback->busy_ns += (uint64_t)(1e9 * (fw_clock_seconds() - start_s));

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "ctl/audio/capture_buffer.h"
+#include "ctl/audio/capture.h"
 #include "engine/engine.h"
 #include "host/host.h"
 
@@ -25,9 +25,9 @@ void fw_callback_process(void *context, const FwHostBlock *block);
 /** Fades the music out, or back in. It stays out for as long as a stimulus plays in any case. */
 void fw_callback_duck(FwCallback *callback, bool duck);
 
-/** Plays the capture once the music is out. The callback has it until it is `finished`. One at a
- * time. */
-void fw_callback_play(FwCallback *callback, FwCaptureBuffer *capture);
+/** Plays the capture once the music is out, and the latest profile is all that is heard. The
+ * callback has it until it is `finished`. One at a time. */
+void fw_callback_play(FwCallback *callback, FwCapture *capture);
 
 /** Ends the capture within a few milliseconds, without a click. */
 void fw_callback_stop(FwCallback *callback);

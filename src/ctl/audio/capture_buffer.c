@@ -2,36 +2,34 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
-static size_t size_in_bytes(size_t frames, bool endless)
+size_t fw_capture_buffer_bytes(size_t frames, bool endless)
 {
     return sizeof(FwCaptureBuffer) + (endless ? 3 : 2) * frames * sizeof(float);
 }
 
-FwCaptureBuffer *fw_capture_buffer_map(int fd, FwError *error)
+FwCaptureBuffer *fw_capture_buffer_map(int fd, size_t bytes, FwError *error)
 {
-    struct stat status;
-    FwCaptureBuffer *capture = fstat(fd, &status) != 0
-                                   ? MAP_FAILED
-                                   : mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE,
-                                          MAP_SHARED | MAP_POPULATE, fd, 0);
+    FwCaptureBuffer *capture =
+        mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, fd, 0);
     if (capture == MAP_FAILED) {
         fw_error_set_system(error, "there is no memory for the recording");
         return NULL;
     }
-    mlock(capture, (size_t)status.st_size); /* Where that is allowed. */
+    mlock(capture, bytes); /* Where that is allowed. */
     return capture;
 }
 
 FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwError *error)
 {
-    *fd = memfd_create("flatwave-capture", MFD_CLOEXEC);
-    if (*fd < 0 || fallocate(*fd, 0, 0, (off_t)size_in_bytes(frames, endless)) != 0) {
+    const size_t bytes = fw_capture_buffer_bytes(frames, endless);
+    *fd = memfd_create("flatwave-capture", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+    if (*fd < 0 || fallocate(*fd, 0, 0, (off_t)bytes) != 0 ||
+        fcntl(*fd, F_ADD_SEALS, F_SEAL_SHRINK) != 0) {
         fw_error_set_system(error, "there is no memory for the recording");
     } else {
-        FwCaptureBuffer *capture = fw_capture_buffer_map(*fd, error);
+        FwCaptureBuffer *capture = fw_capture_buffer_map(*fd, bytes, error);
         if (capture) {
             capture->frames = frames;
             capture->endless = endless;
@@ -47,6 +45,6 @@ FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwE
 void fw_capture_buffer_unmap(FwCaptureBuffer *capture)
 {
     if (capture) {
-        munmap(capture, size_in_bytes(capture->frames, capture->endless));
+        munmap(capture, fw_capture_buffer_bytes(capture->frames, capture->endless));
     }
 }

@@ -30,7 +30,7 @@ typedef struct FwCaptureBuffer {
     atomic_size_t position; /**< Frames recorded so far. */
     atomic_uint xruns;
     atomic_bool limited;
-    atomic_bool finished; /**< The last thing that the audio thread touches. */
+    atomic_bool finished;
 
     float samples[];
 } FwCaptureBuffer;
@@ -43,6 +43,7 @@ static inline float *fw_capture_buffer_track(FwCaptureBuffer *capture, FwTrack t
 /** A blank capture, and a descriptor by which another process can map it. */
 FwCaptureBuffer *fw_capture_buffer_new(size_t frames, bool endless, int *fd, FwError *error);
 
-/** Maps it with every page present, so that the audio thread never waits for one. */
-FwCaptureBuffer *fw_capture_buffer_map(int fd, FwError *error);
+size_t fw_capture_buffer_bytes(size_t frames, bool endless);
+
+FwCaptureBuffer *fw_capture_buffer_map(int fd, size_t bytes, FwError *error);
 void fw_capture_buffer_unmap(FwCaptureBuffer *capture);

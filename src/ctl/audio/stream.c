@@ -7,6 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    STANDSTILL_TIDIES = 2
+};
+
 static const double retry_s = 0.25;
 static const double closing_patience_s = 2;
 
@@ -32,6 +36,7 @@ struct FwStream {
 
     FwEngineCounts earlier_counts; /**< Of the engines before this one. */
     FwCallbackCounts last_counts;  /**< When the load was last worked out. */
+    int idle_tidies;               /**< How often in a row nothing had played since. */
 };
 
 typedef struct Build {
@@ -125,7 +130,8 @@ static void engine_built(const Build *build, FwTask *task)
     }
     stream->state = STATE_STARTING;
     stream->last_counts = (FwCallbackCounts){0};
-    fw_mixer_set_engine(stream->parts.mixer, stream->engine);
+    fw_mixer_set_engine(stream->parts.mixer, stream->engine, stream->callback,
+                        build->format.rate_hz);
     fw_connection_set_added_latency(stream->connection, fw_engine_latency_frames(stream->engine));
     fw_connection_start(stream->connection, fw_callback_process, stream->callback);
 }
@@ -142,16 +148,25 @@ static void host_opened(FwStream *stream)
                          NULL});
 }
 
+static void explain_running(const FwStream *stream)
+{
+    if (stream->idle_tidies >= STANDSTILL_TIDIES) {
+        say_why(stream, "no sound", "the server or the card has stopped asking for sound");
+    } else if (stream->silence.status != FW_OK) {
+        say_why(stream, "silent until another profile is loaded", stream->silence.message);
+    } else {
+        stream->parts.status->reason[0] = '\0';
+    }
+}
+
 static void host_started(FwStream *stream)
 {
     const FwHostFormat format = fw_connection_format(stream->connection);
     stream->state = STATE_RUNNING;
     fw_log_info("running at %.0f Hz with a period of %zu frames", format.rate_hz,
                 format.period_frames);
-    stream->parts.status->reason[0] = '\0';
-    if (stream->silence.status != FW_OK) {
-        say_why(stream, "silent until another profile is loaded", stream->silence.message);
-    }
+    stream->idle_tidies = 0;
+    explain_running(stream);
     fw_stream_refresh_status(stream);
 }
 
@@ -170,7 +185,7 @@ static void host_closed(FwStream *stream)
         const FwEngineCounts counts = fw_engine_counts(stream->engine);
         stream->earlier_counts.late_jobs += counts.late_jobs;
         stream->earlier_counts.scrubbed_samples += counts.scrubbed_samples;
-        fw_mixer_set_engine(stream->parts.mixer, NULL);
+        fw_mixer_set_engine(stream->parts.mixer, NULL, NULL, 0);
         queue_free(stream->parts.tasks, FW_UNASKED,
                    &(Upkeep){stream->parts.profile, stream->engine});
     }
@@ -255,7 +270,7 @@ void fw_stream_follow_profile(FwStream *stream, bool silent)
     if (!silent && stream->silence.status != FW_OK) {
         stream->silence.status = FW_OK;
         if (stream->state == STATE_RUNNING) {
-            stream->parts.status->reason[0] = '\0';
+            explain_running(stream);
         }
     }
     fw_stream_refresh_status(stream);
@@ -305,6 +320,8 @@ void fw_stream_tidy(FwStream *stream)
     const double busy_s = 1e-9 * (double)(counts.busy_ns - stream->last_counts.busy_ns);
     status->load_percent = played_s > 0 ? round(1000 * busy_s / played_s) / 10 : 0;
     stream->last_counts = counts;
+    stream->idle_tidies = played_s > 0 ? 0 : stream->idle_tidies + 1;
+    explain_running(stream);
     fw_stream_refresh_status(stream);
 
     if (fw_tasks_pending(stream->parts.tasks) == 0) {

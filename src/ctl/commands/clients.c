@@ -29,6 +29,10 @@ static bool subscribe(void *context, const FwCall *call, FwError *error)
     if (subscriber) {
         fw_feedback_tell_all(commands->feedback, subscriber, false);
     }
+    /* It may date from the start, when no one was listening. */
+    if (subscriber && commands->status->warning[0]) {
+        fw_peer_reply(subscriber, FW_MESSAGE("/warning", FW_TEXT(commands->status->warning)));
+    }
     return subscriber != NULL;
 }
 

@@ -7,6 +7,7 @@
 
 typedef struct FwClientCommands {
     const FwConfig *config;
+    const FwDaemonStatus *status;
     FwTasks *tasks;
     FwFeedback *feedback;
     const FwPeers *peers;

@@ -23,6 +23,16 @@ typedef struct Step {
     FwActiveProfile *profile;
 } Step;
 
+typedef struct Release {
+    FwActiveProfile *profile;
+    size_t output;
+} Release;
+
+static bool release_output(const Release *release, FwTask *task)
+{
+    return fw_active_profile_release(release->profile, release->output, &task->error);
+}
+
 static bool use_named(const Named *named, FwTask *task)
 {
     return named->use(named, &task->error);
@@ -54,6 +64,7 @@ static bool list_folder(const FwFilePath *folder, FwTask *task)
 
 FW_TASK(queue_named, Named, use_named, fw_task_only_report)
 FW_TASK(queue_step, Step, take_step, fw_task_only_report)
+FW_TASK(queue_release, Release, release_output, fw_task_only_report)
 FW_TASK(queue_list, FwFilePath, list_folder, fw_task_only_report)
 
 static bool check_exists(const Named *named, FwError *error)
@@ -159,13 +170,35 @@ static bool list(void *context, const FwCall *call, FwError *error)
     return true;
 }
 
+static bool release(void *context, const FwCall *call, FwError *error)
+{
+    const FwProfileCommands *commands = context;
+    const double channels = commands->values->status.channels;
+    const double number = fw_message_number(call->message, 0);
+    if (!(number >= 1 && number <= channels && number == round(number))) {
+        return FW_FAIL(error, FW_ERR_OPTION, "give the output's number, from 1 to %g", channels);
+    }
+    if (!fw_jobs_check_idle(commands->jobs, error) ||
+        !fw_tasks_check_room(commands->tasks, error)) {
+        return false;
+    }
+    queue_release(commands->tasks, fw_call_asker(call),
+                  &(Release){commands->profile, (size_t)number - 1});
+    return true;
+}
+
 void fw_profile_commands_bind(FwProfileCommands *commands, FwDispatcher *dispatcher)
 {
     static const FwBinding bindings[] = {
-        {"/profile/load", load},       {"/profile/save", save},
-        {"/profile/delete", discard},  {"/profile/list", list},
-        {"/profile/undo", undo},       {"/profile/redo", redo},
-        {"/profile/compare", compare}, {0},
+        {"/profile/load", load},
+        {"/profile/save", save},
+        {"/profile/delete", discard},
+        {"/profile/list", list},
+        {"/profile/undo", undo},
+        {"/profile/redo", redo},
+        {"/profile/compare", compare},
+        {"/protection/release", release},
+        {0},
     };
     fw_dispatcher_bind(dispatcher, bindings, commands);
 }

@@ -1,4 +1,4 @@
-/* The commands under /profile/. */
+/* The commands under /profile/ and /protection/. */
 #pragma once
 
 #include "ctl/api/dispatch.h"

@@ -34,13 +34,18 @@ struct FwJobs {
     char outcome[FW_TEXT_SIZE];
 };
 
-/** What is done to the profile before or after a job. */
-typedef struct Tidying {
+typedef struct Beginning {
+    FwActiveProfile *profile;
+    bool end_audition;
+} Beginning;
+
+typedef struct Ending {
     FwJobs *jobs;
     FwActiveProfile *profile;
     bool end_audition;
     bool roll_back;
-} Tidying;
+    FwRollback rollback;
+} Ending;
 
 static void note_outcome(FwJobs *jobs, bool succeeded, const char *text)
 {
@@ -63,22 +68,34 @@ static void hear(void *context, const FwMessage *message, int attachment)
     }
 }
 
-static bool tidy_profile(const Tidying *tidying, FwTask *task)
+static bool prepare_profile(const Beginning *beginning, FwTask *task)
 {
-    if (tidying->roll_back) {
-        return fw_active_profile_undo(tidying->profile, &task->error);
-    }
-    return !tidying->end_audition || fw_active_profile_end_audition(tidying->profile, &task->error);
+    fw_active_profile_forget_job(beginning->profile);
+    return !beginning->end_audition ||
+           fw_active_profile_end_audition(beginning->profile, &task->error);
 }
 
-static void announce_end(const Tidying *tidying, FwTask *task)
+static bool settle_profile(Ending *ending, FwTask *task)
 {
-    FwJobs *jobs = tidying->jobs;
+    const bool settled =
+        ending->roll_back
+            ? fw_active_profile_roll_back(ending->profile, &ending->rollback, &task->error)
+            : !ending->end_audition ||
+                  fw_active_profile_end_audition(ending->profile, &task->error);
+    fw_active_profile_forget_job(ending->profile);
+    return settled;
+}
+
+static void announce_end(const Ending *ending, FwTask *task)
+{
+    FwJobs *jobs = ending->jobs;
     fw_task_report(task);
-    if (tidying->roll_back && task->succeeded) {
+    if (ending->rollback != FW_ROLLBACK_NONE) {
         const size_t length = strlen(jobs->outcome);
         snprintf(jobs->outcome + length, sizeof jobs->outcome - length,
-                 "; the previous profile is back, and /profile/redo has the new one");
+                 "; the previous profile is back%s",
+                 ending->rollback == FW_ROLLBACK_REDOABLE ? ", and /profile/redo has the new one"
+                                                          : "");
     }
     FwDaemonStatus *status = jobs->parts.status;
     status->job[0] = status->job_step[0] = status->prompt[0] = '\0';
@@ -96,8 +113,8 @@ static void announce_end(const Tidying *tidying, FwTask *task)
     }
 }
 
-FW_TASK(queue_beginning, Tidying, tidy_profile, fw_task_only_report)
-FW_TASK(queue_end, Tidying, tidy_profile, announce_end)
+FW_TASK(queue_beginning, Beginning, prepare_profile, fw_task_only_report)
+FW_TASK(queue_end, Ending, settle_profile, announce_end)
 
 static void ended(void *context, const char *trouble)
 {
@@ -106,16 +123,15 @@ static void ended(void *context, const char *trouble)
     fw_services_release(jobs->services);
     jobs->parts.ended(jobs->parts.context);
 
-    const Tidying tidying = {
+    const Ending ending = {
         .jobs = jobs,
         .profile = jobs->parts.process.profile,
         /* After any other job, a comparison is the client's own. */
         .end_audition = jobs->kind == FW_JOB_ADAPT,
         /* However a session fails, it leaves no profile playing that it has not verified. */
-        .roll_back =
-            jobs->kind == FW_JOB_SESSION && !jobs->succeeded && fw_services_applied(jobs->services),
+        .roll_back = jobs->kind == FW_JOB_SESSION && !jobs->succeeded,
     };
-    queue_end(jobs->parts.process.tasks, FW_UNASKED, &tidying);
+    queue_end(jobs->parts.process.tasks, FW_UNASKED, &ending);
 }
 
 FwJobs *fw_jobs_new(const FwJobsParts *parts)
@@ -159,15 +175,12 @@ bool fw_jobs_start(FwJobs *jobs, FwJobKind kind, int number, FwError *error)
     if (!check_can_start(jobs, kind, error)) {
         return false;
     }
-    if (types[kind].needs_audio) {
-        queue_beginning(jobs->parts.process.tasks, FW_UNASKED,
-                        &(Tidying){jobs, jobs->parts.process.profile, .end_audition = true});
-    }
+    queue_beginning(jobs->parts.process.tasks, FW_UNASKED,
+                    &(Beginning){jobs->parts.process.profile, types[kind].needs_audio});
     jobs->running = true;
     jobs->kind = kind;
     jobs->answered = false;
     snprintf(jobs->parts.status->job, FW_TEXT_SIZE, "%s", types[kind].name);
-    fw_services_begin(jobs->services);
     fw_process_start(jobs->process, kind, number);
     return true;
 }

@@ -91,10 +91,14 @@ static void listen_to_process(void *context, int fd, short events)
 
 static int write_request(Launch *launch, FwError *error)
 {
-    const FwBytes *text = fw_active_profile_text(launch->profile);
-    const FwProfileStatus status = fw_active_profile_status(launch->profile);
+    FwProfileView view;
+    if (!fw_active_profile_view(launch->profile, &view, error)) {
+        return -1;
+    }
+    const FwBytes *text = view.text;
     FwJobRequest *request = &launch->request;
-    memcpy(request->profile_name, status.name, sizeof request->profile_name);
+    snprintf(request->profile_name, sizeof request->profile_name, "%s", view.name);
+    request->protection = *view.protection;
     request->config_bytes = strlen(launch->config_text);
     request->profile_bytes = text->size;
 
@@ -171,7 +175,7 @@ static void launched(const Launch *launch, FwTask *task)
 
 FW_TASK(queue_launch, Launch, launch_process, launched)
 
-void fw_process_start(FwProcess *process, FwJobKind kind, int number)
+static Launch plan_launch(FwProcess *process, FwJobKind kind, int number)
 {
     const FwConfig *config = process->parts.config;
     const FwAudioStatus *audio = &process->parts.values->status.audio;
@@ -191,9 +195,30 @@ void fw_process_start(FwProcess *process, FwJobKind kind, int number)
         .config_text = fw_duplicate(config_text, strlen(config_text) + 1, 1),
     };
     memcpy(launch.request.limits, config->limits, sizeof config->limits);
+    return launch;
+}
+
+/** A reload that was under way has ended by now, and the job must go by its crossovers and caps. */
+static void take_turn(Launch *launch, FwTask *task)
+{
+    (void)task;
+    FwProcess *process = launch->process;
+    const char *text = process->parts.config->text;
+    if (strcmp(launch->config_text, text ? text : "") != 0) {
+        free(launch->config_text);
+        *launch = plan_launch(process, launch->request.kind, launch->request.number);
+    }
+    queue_launch(process->parts.tasks, FW_UNASKED, launch);
+}
+
+FW_TASK(queue_turn, Launch, fw_task_no_work, take_turn)
+
+void fw_process_start(FwProcess *process, FwJobKind kind, int number)
+{
+    const Launch launch = plan_launch(process, kind, number);
     process->busy = true;
     process->killed = false;
-    queue_launch(process->parts.tasks, FW_UNASKED, &launch);
+    queue_turn(process->parts.tasks, FW_UNASKED, &launch);
 }
 
 bool fw_process_is_busy(const FwProcess *process)

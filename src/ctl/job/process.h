@@ -30,7 +30,7 @@ FwProcess *fw_process_new(const FwProcessParts *parts, FwProcessListener listene
 /** Only while it is not busy. */
 void fw_process_free(FwProcess *process);
 
-/** The request is made from the values now, and from the profile once earlier tasks have run. */
+/** The request has the values of now, and the profile and the configuration of its turn. */
 void fw_process_start(FwProcess *process, FwJobKind kind, int number);
 
 /** From the start until `ended` is called. */

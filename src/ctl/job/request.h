@@ -4,6 +4,7 @@
 #include "ctl/api/values.h"
 #include "ctl/state/folder.h"
 #include "engine/output/output_limits.h"
+#include "engine/profile/protection.h"
 #include "engine/settings.h"
 
 /** The descriptors that the process starts with. */
@@ -37,6 +38,7 @@ typedef struct FwJobRequest {
     double rate_hz; /**< 0 while there is no audio. */
     FwEngineSettings engine;
     FwOutputLimits limits[FW_MAX_CHANNELS];
+    FwProtection protection;
     char profile_name[FW_NAME_SIZE];
     size_t config_bytes;
     size_t profile_bytes;

@@ -14,12 +14,11 @@ struct FwServices {
     FwStream *stream;
     FwMixer *mixer;
 
-    bool applied;
     bool ducked;
     size_t channel;
     FwOutputPath path; /**< As the job was told it. */
     bool path_changed;
-    FwCaptureBuffer *capture; /**< Outlives the job if the callback has not let go yet. */
+    FwCapture *capture; /**< Outlives the job if the callback has not let go yet. */
 };
 
 /** A profile from the job, in a file in memory. */
@@ -44,16 +43,6 @@ void fw_services_free(FwServices *services)
     free(services);
 }
 
-void fw_services_begin(FwServices *services)
-{
-    services->applied = false;
-}
-
-bool fw_services_applied(const FwServices *services)
-{
-    return services->applied;
-}
-
 static void answer(const FwServices *services, bool granted, const FwError *error)
 {
     fw_process_tell(services->process, granted ? &(FwMessage){.address = FW_IPC_OK}
@@ -70,7 +59,7 @@ static void take_back_capture(void *context)
         return;
     }
     fw_loop_cancel(services->parts.loop, take_back_capture, services);
-    fw_capture_buffer_unmap(services->capture);
+    fw_capture_free(services->capture);
     services->capture = NULL;
 }
 
@@ -91,9 +80,22 @@ void fw_services_release(FwServices *services)
     set_ducked(services, false);
 }
 
-static void duck(FwServices *services, size_t channel)
+static bool check_running(const FwServices *services, FwError *error)
+{
+    return fw_stream_engine(services->stream) ||
+           FW_FAIL(error, FW_ERR_REFUSED, "there is no audio");
+}
+
+static void duck(FwServices *services, double number)
 {
     FwError error;
+    const bool exists = (number >= 0 && number < services->parts.config->channels) ||
+                        FW_FAIL(&error, FW_ERR_REFUSED, "the job asked for no channel there is");
+    if (!exists || !check_running(services, &error)) {
+        answer(services, false, &error);
+        return;
+    }
+    const size_t channel = (size_t)number;
     services->channel = channel;
     services->path = fw_engine_output_path(fw_stream_engine(services->stream), channel);
     services->path_changed = false;
@@ -129,7 +131,7 @@ static bool start_capture(FwServices *services, int fd, FwError *error)
     if (services->capture) {
         return FW_FAIL(error, FW_ERR_SYSTEM, "the audio has stalled");
     }
-    services->capture = fw_capture_buffer_map(fd, error);
+    services->capture = fw_capture_new(fd, (size_t)services->parts.config->channels, error);
     if (services->capture) {
         fw_stream_set_recording(services->stream, true);
         fw_callback_play(fw_stream_callback(services->stream), services->capture);
@@ -143,7 +145,8 @@ static void play(FwServices *services, int fd)
     if (services->ducked && services->path_changed) {
         fw_process_tell(services->process, &(FwMessage){.address = FW_IPC_PATH_CHANGED});
     } else {
-        answer(services, start_capture(services, fd, &error), &error);
+        answer(services, check_running(services, &error) && start_capture(services, fd, &error),
+               &error);
     }
     close(fd);
 }
@@ -153,13 +156,14 @@ static bool take_profile(const Handover *handover, FwTask *task)
     const FwFilePath path = fw_file_path("/dev/fd/%d", handover->fd);
     return handover->audition
                ? fw_active_profile_audition(handover->profile, path.text, &task->error)
-               : fw_active_profile_load(handover->profile, path.text, handover->name, &task->error);
+               : fw_name_check(handover->name, &task->error) &&
+                     fw_active_profile_apply(handover->profile, path.text, handover->name,
+                                             &task->error);
 }
 
 static void profile_taken(const Handover *handover, FwTask *task)
 {
     close(handover->fd);
-    handover->services->applied |= task->succeeded && !handover->audition;
     answer(handover->services, task->succeeded, &task->error);
 }
 
@@ -176,7 +180,7 @@ bool fw_services_serve(FwServices *services, const FwMessage *message, int attac
 {
     const char *request = message->address;
     if (strcmp(request, FW_IPC_DUCK) == 0) {
-        duck(services, (size_t)fw_message_number(message, 0));
+        duck(services, fw_message_number(message, 0));
     } else if (strcmp(request, FW_IPC_PLAY) == 0) {
         play(services, attachment);
     } else if (strcmp(request, FW_IPC_RELEASE) == 0) {

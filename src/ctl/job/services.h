@@ -11,14 +11,8 @@ FwServices *fw_services_new(const FwProcessParts *parts, const FwProcess *proces
                             FwMixer *mixer);
 void fw_services_free(FwServices *services);
 
-/** Before each job. */
-void fw_services_begin(FwServices *services);
-
 /** False if the message is no request. Takes over `attachment` otherwise. */
 bool fw_services_serve(FwServices *services, const FwMessage *message, int attachment);
-
-/** Whether this job has changed the active profile. */
-bool fw_services_applied(const FwServices *services);
 
 /** Stops any stimulus, and lets the music back. */
 void fw_services_release(FwServices *services);

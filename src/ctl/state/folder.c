@@ -87,6 +87,15 @@ bool fw_name_check(const char *name, FwError *error)
                    "\"%s\" is a path; give a name with no slash and no leading dot", name);
 }
 
+bool fw_folder_check_readable(const char *folder, FwError *error)
+{
+    DIR *opened = opendir(folder);
+    if (opened) {
+        closedir(opened);
+    }
+    return opened || errno == ENOENT || FW_FAIL_SYSTEM(error, "cannot read %s", folder);
+}
+
 static int is_listed(const struct dirent *entry)
 {
     return entry->d_name[0] != '.' && !is_draft(entry->d_name);

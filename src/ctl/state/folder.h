@@ -16,6 +16,8 @@ enum {
 #define FW_TAKES_FOLDER "measurements"
 #define FW_EARLIER_TAKES_FOLDER "measurements.earlier"
 #define FW_VERIFICATION_FOLDER "verification"
+#define FW_PROTECTION_FOLDER "protection"
+#define FW_SAFEGUARDS_FILE "safeguards.ini"
 #define FW_REPORT_FILE "report.html"
 #define FW_SOCKET_FILE "control.sock"
 
@@ -37,6 +39,9 @@ typedef struct FwListing {
     struct dirent **entries;
     size_t count;
 } FwListing;
+
+/** A folder that does not exist passes. */
+bool fw_folder_check_readable(const char *folder, FwError *error);
 
 /** A folder that cannot be read is empty. */
 FwListing fw_listing_read(const char *folder);

@@ -10,8 +10,8 @@ enum {
 typedef struct FwSettingsStore FwSettingsStore;
 
 /**
- * Reads the stored values into `values`, and mutes it if they are all damaged. Fails only on a
- * newer version. `repair` tells whether they should be saved again soon.
+ * Reads the stored values into `values`, dropping any that is bad, and mutes if all are lost. Fails
+ * only on a newer version. `repair` tells whether they should be saved again soon.
  */
 FwSettingsStore *fw_settings_open(const char *state, const FwParameters *parameters,
                                   FwValues *values, bool *repair, FwError *error);

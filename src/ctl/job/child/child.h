@@ -9,7 +9,7 @@
 #include "ctl/job/request.h"
 
 typedef struct FwChild {
-    FwJobRequest order; /**< Its values's design options have their curves once they are loaded. */
+    FwJobRequest order; /**< Its design options have their curves once they are loaded. */
     FwLayout *layout;
     FwProfile *profile; /**< The active one, without the layout; NULL if there is none. */
     uint64_t profile_hash;

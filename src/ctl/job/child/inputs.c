@@ -51,9 +51,10 @@ FwProfile *fw_child_lay_out(const FwChild *child, FwError *error)
 {
     const FwJobRequest *order = &child->order;
     const double own_rate_hz = child->profile ? child->profile->rate_hz : FW_USUAL_RATE_HZ;
-    return fw_layout_apply(child->layout, child->profile,
-                           order->rate_hz > 0 ? order->rate_hz : own_rate_hz, order->input_count,
-                           order->output_count, error);
+    FwProtectedLayout how = {&order->protection, child->layout,       FW_ENTRY_OUTPUT,
+                             order->input_count, order->output_count, {FW_LEFT_ALONE}};
+    return fw_protection_lay_out(&how, child->profile,
+                                 order->rate_hz > 0 ? order->rate_hz : own_rate_hz, error);
 }
 
 FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)

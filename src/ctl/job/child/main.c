@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "ctl/config_file.h"
-#include "ctl/job/child/child.h"
+#include "ctl/job/child/inputs.h"
 #include "ctl/state/takes.h"
 #include "format/profile/profile_file.h"
 
@@ -44,6 +44,22 @@ static bool read_profile(FwChild *child, const char *text, FwError *error)
     child->profile_hash = fw_profile_text_hash(text, size);
     child->profile = size ? fw_profile_parse(text, size, error) : NULL;
     return size == 0 || child->profile;
+}
+
+/** A design must see each high-pass that is kept as part of the crossover, and not undo it. */
+static void protect_layout(FwChild *child)
+{
+    bool any = false;
+    for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
+        any |= child->order.protection.high_passes[n].family != FW_SLOPE_NONE;
+    }
+    fw_profile_free(any ? fw_child_lay_out(child, &(FwError){FW_OK}) : NULL);
+}
+
+static bool work(FwChild *child, FwError *error)
+{
+    protect_layout(child);
+    return works[child->order.kind](child, error);
 }
 
 static void say_warning(void *context, FwLogLevel level, const char *line)
@@ -87,7 +103,7 @@ bool fw_child_main(FwError *error)
     const char *config_text = bytes + sizeof child->order;
     const bool done = read_layout(child, config_text, error) &&
                       read_profile(child, config_text + child->order.config_bytes, error) &&
-                      works[child->order.kind](child, error);
+                      work(child, error);
     fw_child_say(done ? FW_MESSAGE("/job/done", FW_TEXT(child->summary))
                       : FW_MESSAGE("/job/failed", FW_TEXT(error->message)));
 
