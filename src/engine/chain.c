@@ -39,16 +39,16 @@ static bool open_builder(Builder *builder, FwOutputLink *links, FwOutputLink *sp
 {
     const FwProfile *profile = builder->profile;
     const size_t places = fw_profile_place_count(profile);
-    size_t stage_count = places;
+    size_t stage_count = places + 1;
     for (size_t i = 0; i < places; i++) {
         stage_count += fw_profile_series(profile, fw_profile_place(profile, i))->stage_count;
     }
     builder->room = calloc(stage_count, sizeof *builder->room);
-    builder->inputs = calloc(places, sizeof *builder->inputs);
-    builder->endings = calloc(places, sizeof *builder->endings);
-    builder->terms = calloc(places, sizeof *builder->terms);
-    builder->gathering.members = calloc(places, sizeof *builder->gathering.members);
-    builder->gathering.wires = calloc(places, sizeof *builder->gathering.wires);
+    builder->inputs = calloc(places + 1, sizeof *builder->inputs);
+    builder->endings = calloc(places + 1, sizeof *builder->endings);
+    builder->terms = calloc(places + 1, sizeof *builder->terms);
+    builder->gathering.members = calloc(places + 1, sizeof *builder->gathering.members);
+    builder->gathering.wires = calloc(places + 1, sizeof *builder->gathering.wires);
     if (!builder->room || !builder->inputs || !builder->endings || !builder->terms ||
         !builder->gathering.members || !builder->gathering.wires) {
         return false;

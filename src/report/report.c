@@ -3,8 +3,9 @@
 #include "base/file.h"
 #include "design/notes.h"
 #include "design/withheld.h"
-#include "engine/profile/response.h"
+#include "engine/profile/transfer.h"
 #include "engine/stages/kinds.h"
+#include "report/matrix_section.h"
 #include "report/sections.h"
 
 #include <ctype.h>
@@ -248,10 +249,10 @@ static bool count_channels(const FwReportRequest *request, size_t *count, FwErro
     return true;
 }
 
-/** A copy whose notes hold the target and the microphone to assess with. */
+/** A flattened copy whose notes hold the target and the microphone to assess with. */
 static FwProfile *profile_to_assess(const FwReportRequest *request, FwError *error)
 {
-    FwProfile *profile = fw_profile_copy(request->profile, error);
+    FwProfile *profile = fw_profile_flattened(request->profile, error);
     if (!profile || !request->instead) {
         return profile;
     }
@@ -280,6 +281,7 @@ static bool write_report(FILE *stream, const FwReportRequest *request, FwError *
                   "the target, where correction can act: lower is better.");
     const bool ok = write_channels(stream, request, assessed, channels, error);
     fw_profile_free(assessed);
+    fw_report_matrix(stream, request->profile);
     write_profile(stream, request->profile);
     fw_html_end(stream);
     return ok;

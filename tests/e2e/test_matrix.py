@@ -9,9 +9,11 @@ import yaml
 from scipy import signal
 
 from support import profiles
+from support.live import play, store_profile
 from support.profiles import (band, bands, decaying_noise, error_db, every_route, fir, matrix,
                               noise, path_of, process, reference, run_stage, single)
 from support.program import ROOT, flatwave
+from support.report_page import Report
 from test_export import apo_stage, camilla_factor, camilla_stage, export
 
 VOLTERRA = {"type": "volterra", "corner_hz": 500, "pole_hz": 100, "delay_ms": 2, "ceiling_db": 0,
@@ -127,6 +129,39 @@ def test_inspect_gives_the_worst_case_over_inputs_and_the_latency_of_the_main_ro
                  "    fir (correction): 2 taps", "  latency: 10.00 ms"]:
         assert line in text.splitlines()
     assert re.search(r"response to input 2: .* 8000 Hz -12.0,", text)
+
+
+def test_the_report_predicts_through_a_path_and_draws_each_one(tmp_path):
+    loudspeaker = reference(single(bands(band("peak", 1000, 6, 1))), impulse_on(0, 1, 8192)) / 4
+    soundfile.write(tmp_path / "position.wav", loudspeaker, 48000, "FLOAT")
+    profile = matrix(2, [path_of(1, 1, bands(band("peak", 1000, -6, 1))),
+                         path_of(2, 1, fir([0.1]))], [{}])
+    flatwave("report", profiles.save(profile, tmp_path), tmp_path / "position.wav", "-o",
+             tmp_path / "report.html")
+    page = Report(tmp_path / "report.html")
+    assert page.figures["Channel 1"]["Deviation predicted"] == "0.00 dB"
+    chart = page.charts["Filter matrix"]["To output 1"]
+    assert [chart.at("Input 1", 1000), chart.at("Input 2", 1000)] == pytest.approx([-6, -20],
+                                                                                   abs=0.1)
+    assert page.figures["Filter matrix"]["Path 2, from 2 to 1"] == "FIR filter of 1 taps"
+
+
+def test_the_daemon_plays_a_matrix_bypasses_it_and_keeps_it(jack_server, daemon):
+    own = fir([0, 0, 0.5])
+    profile = matrix(2, [path_of(1, 1, own), path_of(2, 2, own),
+                         path_of(1, 2, fir(decaying_noise(3000)))], [{}, {}])
+    store_profile(daemon, "room", profile)
+    daemon.ask("/profile/load", "room")
+    daemon.stop()
+    daemon.start().wait_for_audio()
+    samples = noise(8000, 1)
+    both = np.tile(samples, 2)
+    wait = int(daemon.get("/status/latency")) - 2
+    heard = play(jack_server, samples[:, 0], (1, 2))[wait:]
+    assert error_db(heard, reference(profile, both)[:len(heard)]) < -110
+    daemon.ask("/bypass", 1)
+    heard = play(jack_server, samples[:, 0], (1, 2))[wait + 2:]
+    assert error_db(heard, both[:len(heard)] / 2) < -110
 
 
 def test_process_lays_the_configuration_over_the_profile(tmp_path):

@@ -34,13 +34,25 @@ double fw_feed_peak(const FwFeedGrid *grid, const double complex *response, doub
     return sqrt(power);
 }
 
-static double power_of(const double complex *response)
+typedef struct Rank {
+    bool bass_only;
+    double power;
+} Rank;
+
+static Rank rank_of(const FwFeedGrid *grid, const double complex *response)
 {
-    double power = 0;
+    Rank rank = {.bass_only =
+                     fw_feed_peak(grid, response, treble_hz, INFINITY) <=
+                     fw_db_to_gain(stopped_db) * fw_feed_peak(grid, response, 0, treble_hz)};
     for (size_t k = 0; k < FW_FEED_POINTS; k++) {
-        power += fw_power(response[k]);
+        rank.power += fw_power(response[k]);
     }
-    return power;
+    return rank;
+}
+
+static bool outranks(Rank one, Rank other)
+{
+    return one.bass_only == other.bass_only ? one.power > other.power : other.bass_only;
 }
 
 static void respond(const FwProfile *profile, const FwStageSeries *series, FwRoles roles,
@@ -71,7 +83,7 @@ static void survey(const FwProfile *profile, const FwFeedGrid *grid, const FwRou
                    FwFeed *feed)
 {
     *feed = (FwFeed){.route = *member};
-    double strongest = 0;
+    Rank best = {.bass_only = true};
     FwRoute route = fw_routes(member->input, member->output);
     while (fw_route_next(profile, &route)) {
         if (!fw_feed_has(feed, &route)) {
@@ -84,8 +96,9 @@ static void survey(const FwProfile *profile, const FwFeedGrid *grid, const FwRou
             feed->whole[k] += part[k];
         }
         feed->corrected |= fw_series_filters(route.series, FW_BYPASSED_STAGES);
-        if (power_of(part) > strongest) {
-            strongest = power_of(part);
+        const Rank rank = rank_of(grid, part);
+        if (outranks(rank, best)) {
+            best = rank;
             feed->route = route;
         }
     }
@@ -97,9 +110,9 @@ static void survey(const FwProfile *profile, const FwFeedGrid *grid, const FwRou
         respond(profile, ends[i], FW_ALL_STAGES, grid, feed->whole);
         respond(profile, ends[i], FW_CROSSOVER_STAGES, grid, feed->crossover);
     }
-    feed->power = power_of(feed->whole);
-    feed->bass_only = fw_feed_peak(grid, feed->whole, treble_hz, INFINITY) <
-                      fw_db_to_gain(stopped_db) * fw_feed_peak(grid, feed->whole, 0, treble_hz);
+    const Rank rank = rank_of(grid, feed->whole);
+    feed->power = rank.power;
+    feed->bass_only = rank.bass_only;
 }
 
 /** Each feed is met once, at its first route. */
@@ -134,7 +147,7 @@ bool fw_feed_next(const FwProfile *profile, const FwFeedGrid *grid, FwFeedCursor
 
 bool fw_feed_outranks(const FwFeed *feed, const FwFeed *other)
 {
-    return feed->bass_only == other->bass_only ? feed->power > other->power : other->bass_only;
+    return outranks((Rank){feed->bass_only, feed->power}, (Rank){other->bass_only, other->power});
 }
 
 bool fw_feed_find_main(const FwProfile *profile, const FwFeedGrid *grid, size_t output,

@@ -18,7 +18,7 @@ typedef struct FwFeedGrid {
 FwFeedGrid fw_feed_grid(double rate_hz);
 
 typedef struct FwFeed {
-    FwRoute route;  /**< Its strongest. */
+    FwRoute route;  /**< The one that ranks highest, as feeds do. */
     bool corrected; /**< A path in it has a filter that bypass takes out. */
     bool bass_only;
     double power;

@@ -2,6 +2,8 @@
 
 #include "engine/profile/feed.h"
 
+#include <string.h>
+
 void fw_profile_transfer(const FwProfile *profile, size_t input, size_t output, FwRoles roles,
                          const double *hz, size_t count, double complex *response)
 {
@@ -56,6 +58,48 @@ size_t fw_profile_transfer_latency_frames(const FwProfile *profile, size_t input
         }
     }
     return best.power > 0 ? fw_route_latency_frames(profile, &best.route, FW_ALL_STAGES) : 0;
+}
+
+/** Routes side by side become one FIR filter, since a series cannot hold their sum. */
+static bool flatten_routes(FwOutput *flat, const FwProfile *profile, const FwRoute *main,
+                           FwError *error)
+{
+    size_t route_count = 0;
+    for (FwRoute route = fw_routes(main->input, main->output); fw_route_next(profile, &route);) {
+        route_count++;
+    }
+    memset(flat->mix, 0, sizeof flat->mix);
+    flat->mix[main->input] = route_count == 1 ? main->factor : 1;
+    if (!fw_series_append_from(&flat->series, &profile->inputs[main->input], FW_ALL_STAGES,
+                               error)) {
+        return false;
+    }
+    if (route_count == 1) {
+        return fw_series_append_from(&flat->series, main->series, FW_ALL_STAGES, error);
+    }
+    FW_SCRATCH(scratch);
+    FwProfile bare = *profile;
+    bare.inputs[main->input] = (FwStageSeries){0};
+    bare.outputs = FW_TAKE(&scratch, FwOutput, profile->output_count);
+    bare.outputs[main->output].mix[main->input] = profile->outputs[main->output].mix[main->input];
+    const FwFir sum =
+        fw_profile_transfer_as_fir(&scratch, &bare, main->input, main->output, FW_ALL_STAGES);
+    return fw_series_append(&flat->series, fw_stage_fir(sum.taps, sum.count), error);
+}
+
+FwProfile *fw_profile_flattened(const FwProfile *profile, FwError *error)
+{
+    const FwFeedGrid grid = fw_feed_grid(profile->rate_hz);
+    FwProfile *flat = fw_profile_copy_outline(profile, error);
+    bool whole = flat != NULL;
+    for (size_t n = 0; whole && n < profile->output_count; n++) {
+        FwFeed feed;
+        whole =
+            (fw_profile_only_mixes(profile, n) || !fw_feed_find_main(profile, &grid, n, &feed) ||
+             flatten_routes(&flat->outputs[n], profile, &feed.route, error)) &&
+            fw_profile_add_from(flat, n, &profile->outputs[n], FW_ALL_STAGES, error);
+    }
+    return fw_profile_keep_if(whole, flat);
 }
 
 static double filter_gain(const FwStageSeries *series, double rate_hz, double hz)

@@ -23,6 +23,13 @@ FwFir fw_profile_transfer_as_fir(FwScratch *scratch, const FwProfile *profile, s
 size_t fw_profile_transfer_latency_frames(const FwProfile *profile, size_t input, size_t output);
 
 /**
+ * Offline. A new profile with no matrix, for work that looks at one output at a time. Each output
+ * takes its strongest input alone, and has all that lies between the two as its own stages. An
+ * output that only mixes is as it was.
+ */
+FwProfile *fw_profile_flattened(const FwProfile *profile, FwError *error);
+
+/**
  * The gain of the crossover filters that all sound from the input to the output must pass, whatever
  * the correction does. It is the greatest over the routes, so one that lacks a high-pass shows.
  * Factors and gain stages are left out. It is 0 if the output does not take the input.

@@ -106,6 +106,33 @@ TEST(the_crossover_gain_shows_a_route_without_the_high_pass)
     fw_profile_free(profile);
 }
 
+TEST(a_flattened_output_has_the_response_to_its_strongest_input)
+{
+    FwProfile *profile = matrix_of_every_kind();
+    profile->outputs[1].mix[1] = 4;
+    FwProfile *flat = fw_profile_flattened(profile, NULL);
+    assert_false(fw_profile_is_matrix(flat));
+    for (size_t n = 0; n < 2; n++) {
+        assert_at_most(cabs(transfer_at(flat, n, n, 77) - transfer_at(profile, n, n, 77)), 1e-5);
+        assert_false(fw_profile_feeds(flat, 1 - n, n));
+    }
+    fw_profile_free(flat);
+    fw_profile_free(profile);
+}
+
+TEST(a_loud_late_bass_path_does_not_set_the_latency)
+{
+    const FwBand low = {FW_BAND_LOW_PASS, 100, 0, FW_BUTTERWORTH_Q};
+    FwProfile *profile = matrix_new(1, 2);
+    ADD_PATH(profile, 0, 0, fw_stage_gain(0.1), fw_stage_delay(0.01));
+    for (size_t n = 0; n < 2; n++) {
+        ADD_PATH(profile, 0, n, fw_stage_bands(&low, 1), fw_stage_gain(0.5), fw_stage_delay(0.05));
+    }
+    assert_int_equal(fw_profile_greatest_latency_frames(profile), 480);
+    assert_int_equal(fw_profile_output_latency_frames(profile, 1), 2400);
+    fw_profile_free(profile);
+}
+
 static FwProfile *laid_with(const FwProfile *profile, size_t output, const char *from)
 {
     FwLayout *layout = fw_layout_new(NULL);
@@ -212,6 +239,8 @@ int main(void)
         cmocka_unit_test(only_a_matrix_is_written_as_version_2),
         cmocka_unit_test(inputs_add_at_their_worst_and_routes_of_one_input_as_they_are),
         cmocka_unit_test(the_crossover_gain_shows_a_route_without_the_high_pass),
+        cmocka_unit_test(a_flattened_output_has_the_response_to_its_strongest_input),
+        cmocka_unit_test(a_loud_late_bass_path_does_not_set_the_latency),
         cmocka_unit_test(a_layout_filters_the_sum_and_leaves_the_paths_their_routing),
         cmocka_unit_test(an_output_beyond_the_matrix_keeps_in_level_and_in_step_with_the_first),
         cmocka_unit_test(the_paths_of_one_channel_follow_a_from_line),
