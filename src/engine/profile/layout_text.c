@@ -2,12 +2,15 @@
 #include "engine/profile/layout_state.h"
 
 #include "base/bounds.h"
+#include "base/log.h"
 #include "base/setting.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+
+#define DB_PER_ORDER 6
 
 static const FwRange crossover_hz = {5, 100000};
 static const FwRange band_hz = {1, 192000};
@@ -115,6 +118,33 @@ static bool read_from(const char **text, FwLayoutOutput *output, FwError *error)
     return false;
 }
 
+/** Other programs put the slope in dB an octave where the order belongs: their LR24 is lr4. */
+static bool check_order(double order, bool butterworth, FwError *error)
+{
+    const char *family = butterworth ? "bw" : "lr";
+    const double step = butterworth ? 1 : 2;
+    const double meant = order / DB_PER_ORDER;
+    const bool may_be_slope =
+        meant >= 1 && meant <= FW_MAX_CROSSOVER_ORDER && fmod(meant, step) == 0;
+    if (fw_is_within(order, 1, FW_MAX_CROSSOVER_ORDER) && fmod(order, step) == 0) {
+        if (may_be_slope) {
+            fw_log_warning("%s%g is of order %g, which is %g dB an octave; %s%g is %g dB an octave",
+                           family, order, order, DB_PER_ORDER * order, family, meant, order);
+        }
+        return true;
+    }
+    if (may_be_slope) {
+        return FW_FAIL(error, FW_ERR_FORMAT,
+                       "an order of %g is impossible: the number is the order, and %s%g is %g dB "
+                       "an octave",
+                       order, family, meant, order);
+    }
+    return FW_FAIL(error, FW_ERR_FORMAT,
+                   "an order of %g is impossible: lr takes 2, 4 and so on to %d, and bw 1 to %d; "
+                   "lr4 is 24 dB an octave",
+                   order, FW_MAX_CROSSOVER_ORDER, FW_MAX_CROSSOVER_ORDER);
+}
+
 static bool read_slope(const char **text, FwSlope *slope, FwError *error)
 {
     if (take(text, "none")) {
@@ -128,15 +158,13 @@ static bool read_slope(const char **text, FwSlope *slope, FwError *error)
     double order = 4;
     if (*skip_spaces(*text) || butterworth) {
         if (!(butterworth || take(text, "lr")) || !take_number(text, &order)) {
-            return expected("a slope such as lr4, bw2, linear-phase or linear-phase lr8", *text,
-                            error);
+            return expected("a slope such as lr4 (24 dB an octave), bw2, linear-phase or "
+                            "linear-phase lr8",
+                            *text, error);
         }
     }
-    if (!fw_is_within(order, 1, FW_MAX_CROSSOVER_ORDER) || fmod(order, butterworth ? 1 : 2) != 0) {
-        return FW_FAIL(
-            error, FW_ERR_FORMAT,
-            "an order of %g is impossible: lr takes 2, 4 and so on to %d, and bw 1 to %d", order,
-            FW_MAX_CROSSOVER_ORDER, FW_MAX_CROSSOVER_ORDER);
+    if (!check_order(order, butterworth, error)) {
+        return false;
     }
     slope->order = (size_t)order;
     slope->family = linear_phase  ? FW_SLOPE_LINEAR_PHASE
