@@ -2,6 +2,7 @@
 
 #include "engine/stages/kinds.h"
 #include "format/profile/profile_codec.h"
+#include "format/text/json_text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +46,7 @@ static bool check_text(const char *text, size_t size, FwError *error)
                    MOST_VALUES);
 }
 
-FwProfile *fw_profile_parse(const char *text, size_t size, FwError *error)
+static FwProfile *parse_plain(const char *text, size_t size, FwError *error)
 {
     if (!check_text(text, size, error)) {
         return NULL;
@@ -61,6 +62,15 @@ FwProfile *fw_profile_parse(const char *text, size_t size, FwError *error)
     }
     FwProfile *profile = fw_profile_read(root, error);
     json_decref(root);
+    return profile;
+}
+
+FwProfile *fw_profile_parse(const char *text, size_t size, FwError *error)
+{
+    const bool is_plain = fw_profile_is_likely(text, size) && !memchr(text, '\0', size);
+    char *plain = is_plain ? NULL : fw_json_text(&(FwBytes){(char *)text, size});
+    FwProfile *profile = parse_plain(plain ? plain : text, plain ? strlen(plain) : size, error);
+    free(plain);
     return profile;
 }
 
