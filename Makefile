@@ -10,7 +10,7 @@ JOBS ?= $(shell nproc)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wundef
-LIBRARY_MODULES := fftw3 jansson nettle sndfile soxr
+LIBRARY_MODULES := fftw3 jansson nettle sndfile soxr yaml-0.1 libzip
 PROGRAM_MODULES := $(LIBRARY_MODULES) jack alsa liblo inih libsystemd avahi-client
 
 FW_CPPFLAGS = -Iinclude -Isrc -I. -I$(BUILD)/generated -D_GNU_SOURCE -DFW_VERSION='"$(VERSION)"'

@@ -67,15 +67,21 @@ static bool inspect_profile(const FwSource *source, FwError *error)
 static bool inspect_filter(const FwSource *source, const Request *request, FwError *error)
 {
     FwImportOptions options = request->import;
-    if (source->kind == FW_FILE_EQUALISER) {
-        fw_show("kind", "equaliser settings (REW, Equalizer APO or AutoEq)");
-    } else {
-        fw_show("kind", "filter coefficients (miniDSP)");
-        if (fw_header_rate_hz(&source->text, source->text.count) == 0) {
-            options.rate_hz = supply_rate(source, request);
-        }
+    static const char *const kinds[FW_FILE_KIND_COUNT] = {
+        [FW_FILE_EQUALISER] = "equaliser settings (REW, Equalizer APO or AutoEq)",
+        [FW_FILE_COEFFICIENTS] = "filter coefficients (miniDSP)",
+        [FW_FILE_CAMILLADSP] = "configuration (CamillaDSP)",
+        [FW_FILE_BRUTEFIR] = "configuration (BruteFIR)",
+        [FW_FILE_JCONVOLVER] = "configuration (jconvolver)",
+        [FW_FILE_CONVOLVER] = "configuration (Convolver)",
+        [FW_FILE_ZIP] = "ZIP archive (Roon)",
+    };
+    fw_show("kind", "%s", kinds[source->kind]);
+    if (source->kind == FW_FILE_COEFFICIENTS &&
+        fw_header_rate_hz(&source->text, source->text.count) == 0) {
+        options.rate_hz = supply_rate(source, request);
     }
-    return show_and_free(fw_import_source(source, &options, error));
+    return show_and_free(fw_import_source(source, &options, NULL, error));
 }
 
 static bool inspect_curve(const FwSource *source, const Request *request, FwError *error)
@@ -131,11 +137,12 @@ static bool inspect(const FwSource *source, const Request *request, FwError *err
         return inspect_profile(source, error);
     case FW_FILE_CURVE:
         return inspect_curve(source, request, error);
-    case FW_FILE_EQUALISER:
-    case FW_FILE_COEFFICIENTS:
-        return inspect_filter(source, request, error);
-    default:
+    case FW_FILE_AUDIO:
+    case FW_FILE_RAW_SAMPLES:
+    case FW_FILE_TEXT_SAMPLES:
         return inspect_samples(source, request, error);
+    default:
+        return inspect_filter(source, request, error);
     }
 }
 

@@ -21,7 +21,6 @@ static const struct {
     const char *advice;
 } foreign_files[] = {
     {"\xAC\xED", "REW's own kind of file; in REW, use File > Export to save it as WAV or text"},
-    {"PK\3\4", "a ZIP archive or a spreadsheet; unpack it, or save it as CSV"},
     {"\xD0\xCF\x11\xE0", "a spreadsheet or a document; save it as CSV or plain text"},
     {"{\\rtf", "rich text; save it as plain text"},
     {"%PDF-", "a PDF file; save its numbers as plain text"},
@@ -85,6 +84,10 @@ static bool identify(FwSource *source, FwError *error)
     if (source->sample_format != FW_RAW_AUTO) {
         return true;
     }
+    if (fw_starts_with(source->bytes.data, "PK\3\4") && !fw_raw_samples_named(source->name)) {
+        source->kind = FW_FILE_ZIP;
+        return true;
+    }
     if (!check_not_foreign(source, error)) {
         return false;
     }
@@ -93,7 +96,9 @@ static bool identify(FwSource *source, FwError *error)
         return !ending || strcasecmp(ending, ".wav") != 0 ||
                FW_FAIL(error, FW_ERR_FORMAT, "%s: it has no WAV header", source->name);
     }
-    if (is_profile(&source->bytes)) {
+    /* CamillaDSP also takes its configuration as JSON. */
+    if (is_profile(&source->bytes) && (strstr(source->bytes.data, "flatwave-profile") ||
+                                       !strstr(source->bytes.data, "\"pipeline\""))) {
         source->kind = FW_FILE_PROFILE;
         return true;
     }
@@ -135,7 +140,7 @@ void fw_source_free(FwSource *source)
 
 bool fw_source_refuse(const FwSource *source, const char *wanted, FwError *error)
 {
-    static const char *const kinds[] = {
+    static const char *const kinds[FW_FILE_KIND_COUNT] = {
         [FW_FILE_PROFILE] = "a profile or other JSON",
         [FW_FILE_AUDIO] = "an audio file",
         [FW_FILE_RAW_SAMPLES] = "binary data",
@@ -143,9 +148,15 @@ bool fw_source_refuse(const FwSource *source, const char *wanted, FwError *error
         [FW_FILE_CURVE] = "a table of levels by frequency",
         [FW_FILE_EQUALISER] = "an equaliser's settings (see flatwave import)",
         [FW_FILE_COEFFICIENTS] = "a filter's coefficients (see flatwave import)",
+        [FW_FILE_CAMILLADSP] = "a configuration of CamillaDSP (see flatwave import)",
+        [FW_FILE_BRUTEFIR] = "a configuration of BruteFIR (see flatwave import)",
+        [FW_FILE_JCONVOLVER] = "a configuration of jconvolver (see flatwave import)",
+        [FW_FILE_CONVOLVER] = "a configuration of Convolver (see flatwave import)",
+        [FW_FILE_ZIP] = "a ZIP archive or a spreadsheet",
     };
-    return FW_FAIL(error, FW_ERR_FORMAT, "%s: this is %s, not %s", source->name,
-                   kinds[source->kind], wanted);
+    return FW_FAIL(error, FW_ERR_FORMAT, "%s: this is %s, not %s%s", source->name,
+                   kinds[source->kind], wanted,
+                   source->kind == FW_FILE_ZIP ? "; unpack it, or save it as CSV" : "");
 }
 
 static bool read_samples(const FwSource *source, FwSamples *samples, FwError *error)

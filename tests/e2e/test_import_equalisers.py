@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from support.importing import (HZ, RATE, assert_same_response, decibels, high_shelf, inspected,
-                               laplace, low_shelf, peak, second_order)
+from support.importing import (BINS, HZ, RATE, assert_same_matrix, assert_same_response, decibels,
+                               high_shelf, inspected, laplace, low_shelf, peak, second_order)
 from support.program import flatwave
 
 BUTTERWORTH = 0.5 ** 0.5
@@ -47,6 +47,13 @@ FILTERS = {
     "L-T Fc 50 Hz Q 1.2 Fp 30 Qp 0.5": resonance(50, 1.2) / resonance(30, 0.5),
     "IIR Order 1 Coefficients 1 0.5 2 -1": (1 + 0.5 * delay(1)) / (2 - delay(1)),
     "IIR Order 3 Coefficients 1 0 0 1 2 0 0 0": (1 + delay(3)) / 2,
+    "IIR Order 4 Coefficients 1 0 0 0 0.5 2 0 0 0.5 0": (1 + delay(4) / 2) / (2 + delay(3) / 2),
+    "PK Fc 100H z Gain -6.5 dB Q 4": peak(100, -6.5, 4),
+    "LP Fc 8000 Hz Gain 3 dB": second_order(8000, BUTTERWORTH, 0, 0, 1),
+    "HPQ Fc 80 Hz Q 0": second_order(80, BUTTERWORTH, 1, 0, 0),
+    "NO Fc 800 Hz Gain -9 dB Q 0.00": second_order(800, 30, 1, 0, 1),
+    "LS Fc 300 Hz Gain 5 dB Q 0": low_shelf(300, 5, shelf_q(0.9, 5)),
+    "PK Fc 100 Hz Gain 6 dB Q 0": np.ones(len(HZ)),
     "None": np.ones(len(HZ)),
     "PK Fc 0 Hz Gain 0 dB Q 0": np.ones(len(HZ)),
 }
@@ -85,7 +92,7 @@ def test_spelling_and_locale_make_no_difference(importer, monkeypatch, content):
     ("Filter: ON PK Fc 100 Hz Q 1", "no gain"),
     ("Filter: ON PK Fc 100 Hz Gain nan dB Q 1", "not followed by a number"),
     ("Filter: ON PK Fc 0 Hz Gain 1 dB Q 1", "out of range"),
-    ("Filter: ON PK Fc 100 Hz Gain 1 dB Q 0", "out of range"),
+    ("Filter: ON PK Fc 100 Hz Gain 1 dB Q -1", "out of range"),
     ("Filter: ON LS Fc 100 Hz Gain 1 dB BW Oct 1", "shelf"),
     ("Filter: ON HP 24dB Fc 100 Hz", "slope"),
     ("Filter: ON HP Fc 100 Hz Shape L-R4", "parameter"),
@@ -172,8 +179,40 @@ def test_what_is_exported_for_equalizer_apo_comes_back_the_same(importer):
     assert_same_response(importer.response([1, 3]), before)
 
 
-def test_a_mix_of_differently_filtered_channels_is_refused(importer):
-    assert "txt:3: " in importer.refusal("Channel: L\nFilter: ON HP Fc 80 Hz\nCopy: R=L+R\n")
+def test_a_copy_mixes_channels_that_were_filtered_differently(importer):
+    importer.run("Channel: L\nFilter: ON HP Fc 80 Hz\nCopy: ECHO=R R=L+R\nChannel: ECHO\n"
+                 "Delay: 0.03 ms\nDelay: 0.03 ms\nCopy: L=L+0.5*ECHO\nChannel: all\n"
+                 "Filter: ON PK Fc 100 Hz Gain -3 dB Q 2\n")
+    high = second_order(80, BUTTERWORTH, 1, 0, 0)
+    assert_same_matrix(importer.matrix(2)[..., BINS],
+                       peak(100, -3, 2) * np.array([[high, 0.5 * delay(2)], [high, delay(0)]]))
+
+
+def test_a_file_of_taps_is_dealt_out_to_made_up_channels_from_the_oldest(importer):
+    importer.write_wav("ears.wav", [[0.5, 0.25, 0.125]])
+    importer.run("Copy: A=L B=L D=R\nChannel: A B D\nConvolution: ears.wav\nCopy: L=A R=B+D\n")
+    assert np.allclose(importer.matrix(2, 16)[..., 0], [[0.5, 0], [0.25, 0.125]])
+
+
+@pytest.mark.parametrize("name, layout, channel, count", [
+    ("SL", "5.1", 5, 6), ("RL", "5.1", 5, 6), ("RL", "quad", 3, 4), ("SR", "quad", 4, 4),
+    ("LFE", "2.1", 3, 3), ("RC", "6.1", 5, 7), ("SL", "7.1", 7, 8), ("SL", "auto", 7, 7)])
+def test_the_layout_places_a_channel_and_a_guess_is_said(importer, name, layout, channel, count):
+    said = importer.run(f"Channel: {name}\nPreamp: -20 dB\n", "--layout", layout)
+    assert ("7.1" in said and "--layout" in said) == (layout == "auto")
+    assert np.allclose(importer.impulse([1] * count, frames=1)[:, 0],
+                       np.where(np.arange(count) == channel - 1, 0.1, 1))
+
+
+def test_what_equalizer_apo_passes_over_is_said_and_never_leaves_a_flat_profile(importer):
+    importer.write(np.array([0.5, 0.25], "<f4").tobytes(), "taps.f32")
+    for line in ["Filter: ON PK Fc 100 Hz Gain 6 dB Q 0", "Convolution: taps.f32",
+                 "Channel: C\nPreamp: -9 dB", "Filter: ON LP Fc 9000 Hz Gain 3 dB"]:
+        assert "filter.txt:2: " in importer.run(f"Preamp: -6 dB\n{line}\n", "--layout", "quad")
+        assert inspected(importer.profile)["peak gain"] == "-6.00 dB"
+    assert "no filter is left" in importer.refusal("Convolution: taps.f32")
+    assert "raw samples are taken" in importer.run("Convolution: taps.f32", "--rate", RATE)
+    assert_same_response(importer.response()[0], 0.5 + 0.25 * delay(1))
 
 
 def test_only_the_chosen_device_and_rate_apply(importer):

@@ -3,7 +3,7 @@
 #include "cli/inspect/acoustics.h"
 #include "cli/measurement_summary.h"
 #include "engine/profile/response.h"
-#include "format/import/import.h"
+#include "format/import/taps.h"
 
 static void show_shape(const FwAudio *audio)
 {

@@ -54,6 +54,11 @@ typedef struct Peaks {
     double odd;
 } Peaks;
 
+size_t fw_raw_format_bytes(FwRawFormat format)
+{
+    return layouts[format].bytes;
+}
+
 void fw_samples_free(FwSamples *samples)
 {
     fw_audio_free(&samples->audio);

@@ -23,6 +23,9 @@ typedef enum FwRawFormat {
 /** By format. Ends in NULL. */
 extern const char *const fw_raw_format_names[];
 
+/** Of one sample. */
+size_t fw_raw_format_bytes(FwRawFormat format);
+
 /** A zeroed FwSamples may be freed. */
 typedef struct FwSamples {
     FwAudio audio;        /**< Its rate is 0 if the file states none. */

@@ -1,6 +1,7 @@
 #include "format/text/kind.h"
 
 #include "format/text/command.h"
+#include "format/text/program.h"
 #include "format/text/row.h"
 #include "format/text/sample_text.h"
 
@@ -15,7 +16,9 @@ enum {
 /** How many lines there are of each sort. */
 typedef struct Census {
     size_t commands;
-    size_t commented_commands;
+    size_t effects; /**< The commands that change the sound. */
+    size_t commented_effects;
+    size_t others; /**< Neither comments, commands nor numbers. */
     size_t coefficients;
     size_t rows;      /**< Of numbers. */
     size_t wide_rows; /**< With two numbers or more, at least if commas separate them. */
@@ -34,6 +37,7 @@ static void count_numbers(Census *census, const FwLine *line)
     const bool is_labelled = row.count > 0 && fw_field_has(&row.fields[0], ":");
     if (!is_one_number &&
         (is_labelled || row.number_count == 0 || 2 * row.number_count < row.count)) {
+        census->others++;
         return;
     }
     census->rows++;
@@ -51,15 +55,22 @@ static void count_numbers(Census *census, const FwLine *line)
     }
 }
 
+/** "Device:" or "Channel:" proves nothing: any configuration may have such a line. */
+static bool is_effect(FwEqCommand command)
+{
+    return command != FW_COMMAND_NONE && command != FW_COMMAND_CHANNEL &&
+           !(command >= FW_COMMAND_DEVICE && command <= FW_COMMAND_END_IF);
+}
+
 static void count_line(Census *census, const FwLine *line)
 {
     const char *words = fw_line_uncommented(line);
     const FwEqCommand command = fw_take_command(&words);
-    const bool is_command = command != FW_COMMAND_NONE;
     if (fw_line_is_comment(line)) {
-        census->commented_commands += is_command;
-    } else if (is_command) {
+        census->commented_effects += is_effect(command) && strpbrk(words, "0123456789.=");
+    } else if (command != FW_COMMAND_NONE) {
         census->commands++;
+        census->effects += is_effect(command) && *words;
         census->is_surely_equaliser |= command == FW_COMMAND_GRAPHIC_EQ;
     } else if (fw_is_filter_table_header(line->text)) {
         census->is_surely_equaliser = true;
@@ -86,14 +97,17 @@ static bool names_frequency_column(const FwText *text)
 
 bool fw_text_kind(const FwText *text, FwFileKind *kind, FwError *error)
 {
+    if (fw_text_program(text, kind)) {
+        return true;
+    }
     Census census = {0};
     for (size_t i = 0; i < text->count && census.rows < LINES_TO_JUDGE_BY; i++) {
         count_line(&census, &text->lines[i]);
     }
     const bool is_wide = 2 * census.wide_rows > census.rows && census.fractions == 0;
-    const bool has_commands = census.commands > 0 && census.commands >= census.rows;
+    const bool has_commands = census.effects > 0 && census.commands >= census.rows;
     const bool is_switched_off =
-        census.commented_commands > 0 && census.rows + census.coefficients == 0;
+        census.commented_effects > 0 && census.rows + census.coefficients + census.others == 0;
     if (census.is_surely_equaliser || has_commands || is_switched_off) {
         *kind = FW_FILE_EQUALISER;
     } else if (census.coefficients > census.rows) {

@@ -237,6 +237,22 @@ static bool apply_rew_header(const FwText *text, const RewHeader *header, FwSamp
     return true;
 }
 
+/** A number or two among other text is not a filter, but a file of some kind that is not known. */
+static bool check_not_prose(const FwText *text, const List *list, FwError *error)
+{
+    enum {
+        MOST_TITLES = 2
+    };
+    size_t others = 0;
+    for (const FwLine *line = text->lines; line < text->lines + text->count; line++) {
+        others += !fw_line_is_comment(line) && !is_row(line);
+    }
+    return others <= fw_max_size(list->count, MOST_TITLES) ||
+           FW_FAIL(error, FW_ERR_FORMAT,
+                   "%s: it is mostly other text, and no list of samples; it starts \"%.*s\"",
+                   text->name, FW_QUOTE(&text->lines[0]));
+}
+
 bool fw_sample_text_read(const FwText *text, FwSamples *samples, FwError *error)
 {
     RewHeader header = {0};
@@ -247,7 +263,8 @@ bool fw_sample_text_read(const FwText *text, FwSamples *samples, FwError *error)
     }
     List list = {0};
     const bool read =
-        read_list(text, first, &list, error) && take_samples(text, first, &list, samples, error) &&
+        read_list(text, first, &list, error) && check_not_prose(text, &list, error) &&
+        take_samples(text, first, &list, samples, error) &&
         (header.interval_seconds == 0 || apply_rew_header(text, &header, samples, error));
     free(list.values);
     return read;

@@ -1,4 +1,6 @@
 """Importing and inspecting a file, and the closed forms that the results are held against."""
+import json
+
 import numpy as np
 import pytest
 import soundfile
@@ -18,7 +20,7 @@ class Importer:
 
     def write(self, content, name="filter.txt"):
         path = self.folder / name
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
@@ -34,18 +36,46 @@ class Importer:
         assert self.profile.read_text() == "the old profile"
         return message
 
-    def impulse(self, inputs=(1,), rate=RATE, frames=FRAMES):
-        """What the engine makes of an impulse of these heights, by output."""
-        samples = np.zeros((frames, len(inputs)))
-        samples[0] = inputs
+    def play(self, samples, rate):
         soundfile.write(self.folder / "in.wav", samples, rate, "FLOAT")
         flatwave("process", "--profile", self.profile, self.folder / "in.wav",
                  self.folder / "out.wav")
-        return soundfile.read(self.folder / "out.wav", always_2d=True)[0].T
+        return soundfile.read(self.folder / "out.wav", always_2d=True)[0]
+
+    def impulse(self, inputs=(1,), rate=RATE, frames=FRAMES):
+        """What the engine makes of an impulse of these heights, by output."""
+        return self.play(np.eye(frames, 1) * inputs, rate).T
 
     def response(self, inputs=(1,)):
         """The complex response at HZ, by output."""
         return np.fft.rfft(self.impulse(inputs))[:, BINS]
+
+    def saved(self):
+        return json.loads(self.profile.read_text())
+
+    def matrix(self, inputs, frames=FRAMES):
+        """The spectrum from each input to each output, by output, input and bin."""
+        return spectra(self.play(impulses(inputs, frames), self.saved()["rate_hz"]), inputs)
+
+    def write_wav(self, name, taps, rate=RATE):
+        soundfile.write(self.write(b"", name), taps, rate, "FLOAT")
+
+
+def impulses(inputs, frames, height=1):
+    """One on each input in turn, `frames` apart."""
+    return height * np.kron(np.eye(inputs), np.eye(frames, 1))
+
+
+def spectra(played, inputs):
+    return np.fft.rfft(played.T.reshape(played.shape[1], inputs, -1))
+
+
+def assert_same_matrix(found, expected, floor_db=-60):
+    """Within 0.01 dB and 0.1 degree, down to `floor_db` below the peak of each output."""
+    assert found.shape == expected.shape
+    floor = 10 ** (floor_db / 20) * np.max(np.abs(expected), axis=(1, 2), keepdims=True)
+    close = np.abs(found - expected) <= 1e-3 * np.maximum(np.abs(expected), floor)
+    assert np.argwhere(~close.all(axis=2)).tolist() == []
 
 
 @pytest.fixture

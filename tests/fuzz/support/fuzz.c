@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "format/import/import.h"
 #include "format/profile/profile_file.h"
 
 #include <stdlib.h>
@@ -63,4 +64,19 @@ void require_sound_profile(FwProfile *profile)
     free(second.data);
     fw_profile_free(copy);
     fw_profile_free(profile);
+}
+
+void require_sound_import(const FwBytes *input, FwFileKind kind, double rate_hz)
+{
+    const FwImportOptions options = {.rate_hz = rate_hz, .device = "speakers"};
+    FwError error = {0};
+    FwSource source = {.name = FUZZ_NAME, .kind = kind, .bytes = *input};
+    FwProfile *profile =
+        kind == FW_FILE_ZIP || fw_text_parse(input, FUZZ_NAME, &source.text, &error)
+            ? fw_import_source(&source, &options, NULL, &error)
+            : NULL;
+    if (is_accepted(profile, &error)) {
+        require_sound_profile(profile);
+    }
+    fw_text_free(&source.text);
 }

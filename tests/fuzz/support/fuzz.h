@@ -4,6 +4,7 @@
 #include "base/audio.h"
 #include "base/file.h"
 #include "engine/profile/profile.h"
+#include "format/file_kind.h"
 
 #include <stdint.h>
 
@@ -26,6 +27,9 @@ bool is_accepted(bool accepted, const FwError *error);
 
 /** Not empty, and finite. */
 void require_sound_audio(const FwAudio *audio);
+
+/** Imports the input as a file of this kind. It must be refused, or give a sound profile. */
+void require_sound_import(const FwBytes *input, FwFileKind kind, double rate_hz);
 
 /** It can be saved and read back unchanged. Frees it. */
 void require_sound_profile(FwProfile *profile);

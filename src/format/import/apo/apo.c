@@ -19,7 +19,7 @@ typedef struct OpenFile {
     FwScript script;
     size_t next_line;
     FwSections sections;
-    FwSelection outer_selection;
+    uint64_t outer_selection;
     const FwLine *table_header;
     bool has_commands;
 } OpenFile;
@@ -58,13 +58,13 @@ static void start_file(Reader *reader, const FwText *text, bool is_on_disk)
 {
     OpenFile *file = &reader->files[reader->depth++];
     file->script = (FwScript){text, is_on_disk, .habits = fw_filter_habits(text)};
-    file->outer_selection = fw_rack_selection(reader->effects.rack);
+    file->outer_selection = reader->effects.channels.bus.selected;
 }
 
 static void end_file(Reader *reader)
 {
     OpenFile *file = &reader->files[--reader->depth];
-    fw_rack_restore(reader->effects.rack, file->outer_selection);
+    reader->effects.channels.bus.selected = file->outer_selection;
     fw_text_free(&file->own_text);
     *file = (OpenFile){0};
 }
@@ -75,11 +75,12 @@ static bool include_file(Reader *reader, FwError *error)
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "too many includes; does a file include itself?");
     }
     OpenFile *file = &reader->files[reader->depth];
-    FwBytes bytes;
-    if (!fw_effects_find_file(&reader->effects, file->path, error) ||
-        !fw_file_read(file->path, FW_TEXT_MAX_BYTES, &bytes, error)) {
+    FwNamedFile included;
+    if (!fw_effects_read_file(&reader->effects, &included, error)) {
         return false;
     }
+    memcpy(file->path, included.path, sizeof file->path);
+    const FwBytes bytes = included.bytes;
     /* An empty file is how some front ends switch their part off. */
     const bool is_empty = fw_skip(bytes.data, "\uFEFF \t\r\n") == bytes.data + bytes.size;
     const bool parsed = !is_empty && fw_text_parse(&bytes, file->path, &file->own_text, error);
@@ -158,7 +159,8 @@ static void keep_problem(Reader *reader, const OpenFile *file, const FwLine *lin
 static bool run_line(Reader *reader, OpenFile *file, const FwLine *line)
 {
     reader->effects.script = &file->script;
-    reader->effects.line = line;
+    reader->effects.line = reader->effects.channels.line = line;
+    reader->effects.channels.text = file->script.text;
     const char *parameters = line->text;
     const FwEqCommand command = fw_take_command(&parameters);
     if (fw_is_section_command(command)) {
@@ -175,7 +177,7 @@ static bool run_line(Reader *reader, OpenFile *file, const FwLine *line)
         return run_other_line(reader, file, line, next_problem(reader));
     }
     file->has_commands = true;
-    reader->effect_count++;
+    reader->effect_count += command != FW_COMMAND_CHANNEL;
     if (!check_device(reader, file, next_problem(reader))) {
         keep_problem(reader, file, line);
     }
@@ -216,30 +218,34 @@ static bool check_outcome(const Reader *reader, const char *name, FwError *error
         return FW_FAIL(error, FW_ERR_FORMAT, "%s: no Device line matches \"%.100s\"", name,
                        reader->wanted_device);
     }
+    if (reader->effects.passed_over > 0 && reader->effects.passed_over == reader->effect_count) {
+        return FW_FAIL(error, FW_ERR_FORMAT, "%s: without those lines, no filter is left", name);
+    }
     if (reader->effect_count == 0) {
         fw_log_warning("%s: every filter in it is commented out or does not apply", name);
     }
     return true;
 }
 
-FwProfile *fw_apo_import(const FwSource *source, const FwImportOptions *options, double rate_hz,
-                         FwError *error)
+FwProfile *fw_apo_import(FwImport *import, FwError *error)
 {
+    const FwSource *source = import->source;
+    const FwImportOptions *options = import->options;
     Reader *reader = FW_NEW(Reader, 1);
-    reader->effects = (FwEffects){
-        .rack = fw_rack_new(), .rate_hz = rate_hz, .rate_is_known = options->rate_hz > 0};
+    FwEffects *effects = &reader->effects;
+    effects->import = import;
+    effects->rate_is_known = options->rate_hz > 0;
+    effects->rate_hz = effects->rate_is_known ? options->rate_hz : FW_USUAL_RATE_HZ;
+    FwFlowGraph *graph = fw_flow_new(effects->rate_hz);
+    fw_apo_channels_start(&effects->channels, graph, (FwSpeakerLayout)options->layout);
     fw_respell(options->device, reader->wanted_device);
     start_file(reader, &source->text, source->is_on_disk);
     run_files(reader);
 
-    FwProfile *profile = NULL;
-    if (check_outcome(reader, source->name, error)) {
-        profile = fw_rack_profile(reader->effects.rack, reader->effects.rate_hz, error);
-        if (!profile) {
-            fw_error_prefix(error, "%s", source->name);
-        }
-    }
-    fw_rack_free(reader->effects.rack);
+    FwProfile *profile = check_outcome(reader, source->name, error)
+                             ? fw_apo_profile(&effects->channels, source->name, error)
+                             : NULL;
+    fw_flow_free(graph);
     free(reader);
     return profile;
 }

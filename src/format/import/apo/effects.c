@@ -1,19 +1,33 @@
 #include "format/import/apo/effects.h"
 
 #include "base/memory.h"
-#include "format/audio/audio_file.h"
 #include "format/import/apo/graphic.h"
-#include "format/import/named_file.h"
+#include "format/import/filter_file.h"
+#include "format/import/flow/difference_equation.h"
 #include "format/text/header_facts.h"
 
-#include <float.h>
+#include <stdlib.h>
 
 enum {
-    BIQUAD_ORDER = 2,
-    HIGHEST_IIR_ORDER = 4096,
+    HIGHEST_IIR_ORDER = 4096
 };
 
 static const FwNumberSyntax any_number = {.commas = true};
+
+static void fix_rate(FwEffects *effects, double rate_hz)
+{
+    effects->rate_hz = rate_hz;
+    effects->rate_is_known = effects->rate_is_fixed = true;
+    fw_flow_set_rate(effects->channels.bus.graph, rate_hz);
+}
+
+static bool pass_over(FwEffects *effects, const char *reason)
+{
+    fw_text_warn(effects->script->text, effects->line,
+                 "this line is passed over, as Equalizer APO does: %s", reason);
+    effects->passed_over++;
+    return true;
+}
 
 bool fw_effects_need_rate(FwEffects *effects, FwError *error)
 {
@@ -27,17 +41,15 @@ bool fw_effects_need_rate(FwEffects *effects, FwError *error)
         }
         effects->rate_hz = stated_hz;
     }
-    effects->rate_is_known = effects->rate_is_fixed = true;
+    fix_rate(effects, effects->rate_hz);
     return true;
 }
 
-bool fw_effects_find_file(const FwEffects *effects, char path[PATH_MAX], FwError *error)
+bool fw_effects_read_file(const FwEffects *effects, FwNamedFile *file, FwError *error)
 {
     const char *colon = strchr(effects->line->original, ':');
-    if (!effects->script->is_on_disk || !colon) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED, "other files cannot be named here");
-    }
-    return fw_named_file_find(effects->script->text->name, colon + 1, path, error);
+    const char *beside = effects->script->is_on_disk && colon ? effects->script->text->name : NULL;
+    return fw_named_file_read(&effects->import->files, beside, colon ? colon + 1 : "", file, error);
 }
 
 bool fw_effects_add_filter(FwEffects *effects, const FwFilter *filter, FwError *error)
@@ -46,6 +58,13 @@ bool fw_effects_add_filter(FwEffects *effects, const FwFilter *filter, FwError *
     if (!fw_filter_bands(filter, effects->script->is_for_device, effects->rate_hz, &result,
                          error)) {
         return false;
+    }
+    if (result.lacks_width) {
+        return pass_over(effects, "a peak or an all-pass needs a Q above 0");
+    }
+    if (result.ignores_gain) {
+        fw_text_warn(effects->script->text, effects->line,
+                     "the gain has no effect on this type of filter, here as in Equalizer APO");
     }
     if (result.disputed_hz > 0) {
         fw_text_warn(effects->script->text, effects->line,
@@ -59,34 +78,11 @@ bool fw_effects_add_filter(FwEffects *effects, const FwFilter *filter, FwError *
                          "%g Hz is above what a rate of %.0f Hz can carry", band->hz,
                          effects->rate_hz);
         }
-        if (!fw_rack_add_band(effects->rack, *band, error)) {
+        if (!fw_bus_filter(&effects->channels.bus, fw_stage_bands(band, 1), error)) {
             return false;
         }
     }
     return true;
-}
-
-/** `b` and `a` have `order + 1` terms, and zeros after those up to a biquad's three. */
-static bool add_recursion(FwEffects *effects, const double *b, const double *a, size_t order,
-                          FwError *error)
-{
-    if (order <= BIQUAD_ORDER) {
-        const FwBiquad biquad = {b[0] / a[0], b[1] / a[0], b[2] / a[0], a[1] / a[0], a[2] / a[0]};
-        return fw_poles_are_stable(biquad.a1, biquad.a2)
-                   ? fw_rack_add_biquad(effects->rack, biquad, error)
-                   : FW_FAIL(error, FW_ERR_REFUSED, "the filter is unstable");
-    }
-    FwAudio taps = fw_audio_new(effects->rate_hz, 1, order + 1);
-    for (size_t i = 0; i <= order; i++) {
-        if ((i > 0 && a[i] != 0) || !(fabs(b[i] / a[0]) <= FLT_MAX)) {
-            fw_audio_free(&taps);
-            return FW_FAIL(error, FW_ERR_UNSUPPORTED,
-                           "feedback above the second order is not supported; write the filter "
-                           "as several of order 2");
-        }
-        taps.samples[i] = (float)(b[i] / a[0]);
-    }
-    return fw_rack_add_taps(effects->rack, &taps, error);
 }
 
 /** "Order 2 Coefficients b0 b1 b2 a0 a1 a2" */
@@ -100,8 +96,8 @@ static bool add_iir(FwEffects *effects, const char *rest, FwError *error)
     }
     FW_SCRATCH(scratch);
     const size_t order = (size_t)number.value;
-    double *b = FW_TAKE(&scratch, double, order + BIQUAD_ORDER);
-    double *a = FW_TAKE(&scratch, double, order + BIQUAD_ORDER);
+    double *b = FW_TAKE(&scratch, double, order + 1);
+    double *a = FW_TAKE(&scratch, double, order + 1);
     size_t count = 0;
     for (; count < 2 * (order + 1) && fw_take_number(&rest, any_number, &number); count++) {
         (count <= order ? b : a)[count % (order + 1)] = number.value;
@@ -110,7 +106,9 @@ static bool add_iir(FwEffects *effects, const char *rest, FwError *error)
         return FW_FAIL(error, FW_ERR_FORMAT, "order %zu needs %zu coefficients, with a0 not 0",
                        order, 2 * (order + 1));
     }
-    return fw_effects_need_rate(effects, error) && add_recursion(effects, b, a, order, error);
+    const FwDifferenceEquation equation = {b, order + 1, a, order + 1};
+    return fw_effects_need_rate(effects, error) &&
+           fw_bus_recurse(&effects->channels.bus, equation, error);
 }
 
 static bool run_filter(FwEffects *effects, const char *parameters, FwError *error)
@@ -139,41 +137,59 @@ static bool run_preamp(FwEffects *effects, const char *parameters, FwError *erro
         return FW_FAIL(error, FW_ERR_FORMAT, "\"%.*s\" is not a gain of at most %d dB",
                        FW_QUOTE(effects->line), FW_MAX_STAGE_GAIN_DB);
     }
-    fw_rack_amplify(effects->rack, fw_db_to_gain(gain_db.value));
-    return true;
+    const FwStage gain = fw_stage_gain(fw_db_to_gain(gain_db.value));
+    return fw_bus_filter(&effects->channels.bus, gain, error);
 }
 
 static bool run_graphic_eq(FwEffects *effects, const char *parameters, FwError *error)
 {
     FwCurve gain = {0};
-    FwAudio taps;
+    FwAudio taps = {0};
     effects->rate_is_fixed = true;
     const bool added =
         fw_graphic_parse(parameters, &gain, error) &&
         (gain.count == 0 || (fw_graphic_taps(&gain, effects->rate_hz, &taps, error) &&
-                             fw_rack_add_taps(effects->rack, &taps, error)));
+                             fw_apo_convolve(&effects->channels, &taps, error)));
+    fw_audio_free(&taps);
     fw_curve_free(&gain);
     return added;
 }
 
+static bool convolve(FwEffects *effects, const FwAudio *taps, double rate_hz, FwError *error)
+{
+    if (effects->rate_is_fixed && rate_hz != effects->rate_hz) {
+        return FW_FAIL(error, FW_ERR_UNSUPPORTED,
+                       "the file is at %.0f Hz and the lines above it at %.0f Hz; give --rate %.0f",
+                       rate_hz, effects->rate_hz, rate_hz);
+    }
+    fix_rate(effects, rate_hz);
+    return fw_apo_convolve(&effects->channels, taps, error);
+}
+
+/** Equalizer APO cannot open raw samples, and plays on without them. With a rate, they count. */
+static bool convolve_raw(FwEffects *effects, const FwNamedFile *file, const FwAudio *taps,
+                         FwError *error)
+{
+    double rate_hz = 0;
+    if (!fw_source_choose_rate(file->path, effects->import->options->rate_hz, &rate_hz, NULL)) {
+        return pass_over(effects, "it cannot open raw samples; to have them here, give --rate");
+    }
+    fw_text_warn(effects->script->text, effects->line,
+                 "the raw samples are taken, though Equalizer APO would play without them");
+    return convolve(effects, taps, rate_hz, error);
+}
+
 static bool run_convolution(FwEffects *effects, FwError *error)
 {
-    char path[PATH_MAX];
-    FwAudio taps;
-    if (!fw_effects_find_file(effects, path, error) ||
-        !fw_audio_file_read(path, &taps, NULL, error)) {
-        return false;
-    }
-    if (effects->rate_is_fixed && taps.rate_hz != effects->rate_hz) {
-        fw_error_set(error, FW_ERR_UNSUPPORTED,
-                     "the file is at %.0f Hz and the lines above it at %.0f Hz; give --rate %.0f",
-                     taps.rate_hz, effects->rate_hz, taps.rate_hz);
-        fw_audio_free(&taps);
-        return false;
-    }
-    effects->rate_hz = taps.rate_hz;
-    effects->rate_is_known = effects->rate_is_fixed = true;
-    return fw_rack_add_taps(effects->rack, &taps, error);
+    FwNamedFile file;
+    FwAudio taps = {0};
+    const bool ran = fw_effects_read_file(effects, &file, error) &&
+                     fw_filter_file_recognise(&file, &taps, error) &&
+                     (taps.rate_hz > 0 ? convolve(effects, &taps, taps.rate_hz, error)
+                                       : convolve_raw(effects, &file, &taps, error));
+    fw_audio_free(&taps);
+    free(file.bytes.data);
+    return ran;
 }
 
 static bool run_delay(FwEffects *effects, const char *parameters, FwError *error)
@@ -195,7 +211,7 @@ static bool run_delay(FwEffects *effects, const char *parameters, FwError *error
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "the delay is over the limit of %d s",
                        FW_MAX_DELAY_SECONDS);
     }
-    return fw_rack_delay(effects->rack, seconds, error);
+    return fw_bus_filter(&effects->channels.bus, fw_stage_delay(seconds), error);
 }
 
 bool fw_effects_run(FwEffects *effects, FwEqCommand command, const char *parameters, FwError *error)
@@ -216,9 +232,9 @@ bool fw_effects_run(FwEffects *effects, FwEqCommand command, const char *paramet
     case FW_COMMAND_DELAY:
         return run_delay(effects, parameters, error);
     case FW_COMMAND_CHANNEL:
-        return fw_rack_select(effects->rack, parameters, error);
+        return fw_apo_select(&effects->channels, parameters, error);
     case FW_COMMAND_COPY:
-        return fw_rack_copy(effects->rack, parameters, error);
+        return fw_apo_copy(&effects->channels, parameters, error);
     default:
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "%.*s is not supported; put # before the line",
                        (int)strcspn(effects->line->original, ":"), effects->line->original);

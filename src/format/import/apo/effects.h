@@ -1,8 +1,9 @@
 /* The commands of Equalizer APO that change the sound. */
 #pragma once
 
+#include "format/import/apo/channels.h"
 #include "format/import/apo/filter_text.h"
-#include "format/import/rack.h"
+#include "format/import/importer.h"
 #include "format/text/command.h"
 
 /** One file of commands. */
@@ -14,7 +15,9 @@ typedef struct FwScript {
 } FwScript;
 
 typedef struct FwEffects {
-    FwRack *rack;
+    FwImport *import;
+    FwApoChannels channels;
+    size_t passed_over; /**< Lines that Equalizer APO cannot use, and runs without. */
     double rate_hz;
     bool rate_is_known; /**< Not just the default. */
     bool rate_is_fixed; /**< Some filter has been made for it, so it must stay. */
@@ -30,4 +33,4 @@ bool fw_effects_add_filter(FwEffects *effects, const FwFilter *filter, FwError *
 bool fw_effects_need_rate(FwEffects *effects, FwError *error);
 
 /** The file that an Include or a Convolution line names. */
-bool fw_effects_find_file(const FwEffects *effects, char path[PATH_MAX], FwError *error);
+bool fw_effects_read_file(const FwEffects *effects, FwNamedFile *file, FwError *error);

@@ -1,15 +1,13 @@
 #include "format/import/apo/filter.h"
 
-#include "base/numbers.h"
 #include "engine/profile/stage.h"
+#include "format/import/cookbook.h"
 #include "format/text/text.h"
 
 /* What Equalizer APO uses where a line gives no width, so as to match REW. */
 #define DEFAULT_SHELF_S 0.9
 #define DEFAULT_NOTCH_Q 30.0
 
-/** The slope at which the Cookbook's S is 1. */
-#define STEEPEST_SMOOTH_SHELF_DB 12.0
 #define LEAST_Q 1e-3
 #define GREATEST_Q 1e4
 
@@ -76,24 +74,6 @@ static bool is_shelf(FwBandShape shape)
     return shape == FW_BAND_LOW_SHELF || shape == FW_BAND_HIGH_SHELF;
 }
 
-/* The Cookbook ties a shelf's Q to its slope S by 1/Q² = (A + 1/A)(1/S - 1) + 2. */
-
-static double shelf_spread(double gain_db)
-{
-    const double amplitude = fw_db_to_gain(gain_db / 2);
-    return amplitude + 1 / amplitude;
-}
-
-static double shelf_q(double s, double gain_db)
-{
-    return 1 / sqrt(shelf_spread(gain_db) * (1 / s - 1) + 2);
-}
-
-static double shelf_s(double q, double gain_db)
-{
-    return 1 / ((1 / (q * q) - 2) / shelf_spread(gain_db) + 1);
-}
-
 /** A shelf of slope S takes |gain| / (80 S) decades to reach half its gain from its corner. */
 static double middle_from_corner(const FwBand *shelf, double s)
 {
@@ -106,14 +86,14 @@ static void shape_shelf(const FwFilter *filter, FwFilterBands *result)
     FwBand *shelf = &result->bands[0];
     const bool by_corner = filter->type->quirk == FW_FILTER_CORNER_SHELF;
     if (!isnan(filter->slope_db)) {
-        const double s = filter->slope_db / STEEPEST_SMOOTH_SHELF_DB;
-        shelf->q = shelf_q(s, shelf->gain_db);
+        const double s = filter->slope_db / FW_SHELF_UNIT_DB;
+        shelf->q = fw_shelf_q(s, shelf->gain_db);
         shelf->hz = by_corner ? middle_from_corner(shelf, s) : shelf->hz;
     } else if (isnan(filter->q)) {
-        shelf->q = shelf_q(DEFAULT_SHELF_S, shelf->gain_db);
+        shelf->q = fw_shelf_q(DEFAULT_SHELF_S, shelf->gain_db);
     } else if (by_corner && shelf->gain_db != 0) {
         /* AutoEq and others that write "LS ... Q" mean the middle, whatever APO makes of it. */
-        result->disputed_hz = middle_from_corner(shelf, shelf_s(shelf->q, shelf->gain_db));
+        result->disputed_hz = middle_from_corner(shelf, fw_shelf_s(shelf->q, shelf->gain_db));
     }
 }
 
@@ -123,9 +103,7 @@ static double q_of_width(const FwFilter *filter, double warp_rate_hz)
         return 60 / (M_SQRT2 * filter->width_sixtieths);
     }
     if (!isnan(filter->width_octaves)) {
-        const double angle = FW_TWO_PI * filter->hz / warp_rate_hz;
-        const double warp = angle > 0 && angle < M_PI ? angle / sin(angle) : 1;
-        return 1 / (2 * sinh(M_LN2 / 2 * filter->width_octaves * warp));
+        return fw_bandwidth_q(filter->width_octaves, filter->hz, warp_rate_hz);
     }
     switch (filter->type->shape) {
     case FW_BAND_PEAK:
@@ -164,8 +142,6 @@ static bool check_parameters(const FwFilter *filter, FwBandShape shape, FwError 
         problem = is_linkwitz ? "needs Fp and Qp" : "is of a type that has no Fp or Qp";
     } else if (!is_linkwitz && fw_band_has_gain(shape) && isnan(filter->gain_db)) {
         problem = "has no gain";
-    } else if (!fw_band_has_gain(shape) && fabs(filter->gain_db) > 0) {
-        problem = "is of a type that has no gain; use Preamp";
     } else if (widths > 1) {
         problem = "gives its width in more than one way";
     } else if (is_shelf(shape) ? !isnan(filter->width_octaves) || !isnan(filter->width_sixtieths)
@@ -204,25 +180,39 @@ static FwFilterBands plain_band(const FwFilter *filter, FwBandShape shape, doubl
     return result;
 }
 
-bool fw_filter_bands(const FwFilter *filter, bool is_for_device, double rate_hz,
+/** To Equalizer APO, a width of 0 is one that is not given. */
+static FwFilter without_zero_widths(FwFilter filter)
+{
+    double *widths[] = {&filter.q, &filter.width_octaves, &filter.slope_db};
+    for (size_t i = 0; filter.type->quirk != FW_FILTER_LINKWITZ && i < FW_COUNT(widths); i++) {
+        *widths[i] = *widths[i] == 0 ? NAN : *widths[i];
+    }
+    return filter;
+}
+
+bool fw_filter_bands(const FwFilter *written, bool is_for_device, double rate_hz,
                      FwFilterBands *result, FwError *error)
 {
     *result = (FwFilterBands){0};
-    /* Some programs write an empty slot as a peak with 0 for everything. */
-    if (filter->type->quirk == FW_FILTER_NONE ||
-        (filter->type->shape == FW_BAND_PEAK && filter->gain_db == 0 && filter->q == 0)) {
-        return true;
-    }
-    FwBandShape shape = filter->type->shape;
-    if (shape == FW_BAND_BAND_PASS && is_for_device && !isnan(filter->gain_db)) {
+    FwBandShape shape = written->type->shape;
+    if (shape == FW_BAND_BAND_PASS && is_for_device && !isnan(written->gain_db)) {
         shape = FW_BAND_PEAK; /* Behringer's DCX2496 calls its peaks so. */
     }
-    if (!check_parameters(filter, shape, error)) {
+    const bool has_no_width = (shape == FW_BAND_PEAK || shape == FW_BAND_ALL_PASS) &&
+                              (written->q == 0 || written->width_octaves == 0);
+    if (written->type->quirk == FW_FILTER_NONE || has_no_width) {
+        /* Some programs write an empty slot as a peak with 0 for everything. */
+        result->lacks_width = written->type->quirk != FW_FILTER_NONE && written->gain_db != 0;
+        return true;
+    }
+    const FwFilter filter = without_zero_widths(*written);
+    if (!check_parameters(&filter, shape, error)) {
         return false;
     }
-    *result = filter->type->quirk == FW_FILTER_LINKWITZ
-                  ? linkwitz_bands(filter)
-                  : plain_band(filter, shape, is_for_device ? INFINITY : rate_hz);
+    *result = filter.type->quirk == FW_FILTER_LINKWITZ
+                  ? linkwitz_bands(&filter)
+                  : plain_band(&filter, shape, is_for_device ? INFINITY : rate_hz);
+    result->ignores_gain = !fw_band_has_gain(shape) && fabs(filter.gain_db) > 0;
     return check_band(&result->bands[0], error) &&
            (result->count < 2 || check_band(&result->bands[1], error));
 }

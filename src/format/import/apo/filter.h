@@ -42,11 +42,13 @@ typedef struct FwFilterBands {
     /** Where Equalizer APO would put the middle of this shelf, if that is elsewhere. Otherwise 0.
      */
     double disputed_hz;
+    bool lacks_width;  /**< There are no bands, since its Q is 0. */
+    bool ignores_gain; /**< It is given one, which its type does not have. */
 } FwFilterBands;
 
 /**
  * `is_for_device` says that REW wrote the filter for a hardware equaliser. Then octaves are those
  * of the analogue filter, where Equalizer APO allows for the warping at `rate_hz`.
  */
-bool fw_filter_bands(const FwFilter *filter, bool is_for_device, double rate_hz,
+bool fw_filter_bands(const FwFilter *written, bool is_for_device, double rate_hz,
                      FwFilterBands *result, FwError *error);

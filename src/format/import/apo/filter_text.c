@@ -25,12 +25,12 @@ typedef struct Parameter {
 } Parameter;
 
 static const Parameter parameters[] = {
-    {"fc", "hz", FREQUENCY, offsetof(FwFilter, hz)},
+    {"fc", "h z", FREQUENCY, offsetof(FwFilter, hz)},
     {"gain", "db", SMALL, offsetof(FwFilter, gain_db)},
     {"q", NULL, SMALL, offsetof(FwFilter, q)},
     {"bw oct", NULL, SMALL, offsetof(FwFilter, width_octaves)},
     {"bw/60", NULL, SMALL, offsetof(FwFilter, width_sixtieths)},
-    {"fp", "hz", FREQUENCY, offsetof(FwFilter, target_hz)},
+    {"fp", "h z", FREQUENCY, offsetof(FwFilter, target_hz)},
     {"qp", NULL, SMALL, offsetof(FwFilter, target_q)},
     {"t60 target", "ms", IGNORED, 0},
 };
@@ -44,7 +44,7 @@ static void note_habits(const char *line, FwFilterHabits *habits)
             cursor = fw_skip(cursor, "0123456789.,'");
             continue;
         }
-        const bool is_frequency = fw_take_words(&cursor, "hz");
+        const bool is_frequency = fw_take_words(&cursor, "h z");
         const bool is_large = is_frequency || fw_take_words(&cursor, "ms");
         fw_marks_note(&habits->marks, &number, !is_large);
         habits->has_three_decimals |=
@@ -106,7 +106,7 @@ static bool take_value(const char **cursor, const Parameter *parameter, FwFilter
                        parameter->words);
     }
     const bool in_kilohertz = parameter->quantity == FREQUENCY &&
-                              (fw_take_words(cursor, "k hz") || fw_take_words(cursor, "k"));
+                              (fw_take_words(cursor, "k h z") || fw_take_words(cursor, "k"));
     if (parameter->unit) {
         fw_take_words(cursor, parameter->unit);
     }

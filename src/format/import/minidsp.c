@@ -1,7 +1,6 @@
-#include "format/import/coefficients.h"
+#include "format/import/minidsp.h"
 
 #include "base/memory.h"
-#include "format/detect.h"
 #include "format/text/command.h"
 #include "format/text/header_facts.h"
 #include "format/text/number.h"
@@ -151,8 +150,10 @@ static bool add_taps(const FwText *text, const Terms *terms, FwProfile *profile,
            FW_FAIL_IN(error, "%s", text->name);
 }
 
-FwProfile *fw_coefficients_import(const FwText *text, double given_hz, FwError *error)
+FwProfile *fw_minidsp_import(FwImport *import, FwError *error)
 {
+    const FwText *text = &import->source->text;
+    const double given_hz = import->options->rate_hz;
     Terms terms = {0};
     double rate_hz = fw_header_rate_hz(text, text->count);
     FwProfile *profile = NULL;

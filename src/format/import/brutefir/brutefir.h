@@ -1,0 +1,6 @@
+/* BruteFIR's configurations. */
+#pragma once
+
+#include "format/import/importer.h"
+
+FwImporter fw_brutefir_import;
