@@ -9,9 +9,12 @@ static const double shortest_floor_seconds = 0.1;
 /** Under the peak. Rounding in a resampler leaves less than this where there were zeros. */
 static const double silence_db = -140;
 
-/** Noise is steady if this many blocks in a row are this close. No room decays so slowly. */
+/** Noise is steady if this many blocks in a row are this close. */
 static const double block_seconds = 0.05;
 static const double steady_db = 1.5;
+
+/** As many blocks after the noise has begun to fall, padding is this far under it. */
+static const double padding_db = -10;
 
 enum {
     STEADY_BLOCKS = 6,
@@ -111,5 +114,9 @@ size_t fw_frames_before_padding(const float *samples, size_t frames, double rate
     while (end > 0 && energy[end - 1] < steady / 2) {
         end--;
     }
-    return end == count ? frames : start + end * block;
+    /* A very slow decay looks steady too, but does not then fall away. */
+    const size_t beyond = end + STEADY_BLOCKS;
+    const bool is_padding =
+        end < count && (beyond >= count || energy[beyond] < steady * fw_db_to_power(padding_db));
+    return is_padding ? start + end * block : frames;
 }

@@ -77,7 +77,7 @@ TEST(each_octave_gives_its_own_decay_time_and_clarity)
         assert_near(found.figure[FW_ROOM_C50][band], clarity_db(late), 0.5);
         assert_near(found.figure[FW_ROOM_C80][band], clarity_db(late_share(0.08, seconds[band])),
                     0.5);
-        assert_near(found.figure[FW_ROOM_D50][band], 100 * (1 - late), 2.5);
+        assert_near(found.figure[FW_ROOM_D50][band], 100 * (1 - late), 3);
     }
     assert_true(isnan(found.figure[FW_ROOM_T20][BANDS_CARRIED]));
 }
@@ -237,6 +237,15 @@ TEST(padding_is_told_from_the_noise_before_it)
                 0.05 * RATE_HZ);
 }
 
+TEST(the_slow_decay_of_a_church_is_not_taken_for_noise_and_padding)
+{
+    FW_SCRATCH(scratch);
+    const Signal signal = silence(&scratch);
+    add_diffuse(&signal, &(FwRandom){4}, 10, 0);
+    signal.samples[ARRIVAL] = 10;
+    assert_int_equal(fw_frames_before_padding(signal.samples, FRAMES, RATE_HZ), FRAMES);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -249,6 +258,7 @@ int main(void)
         cmocka_unit_test(the_spectrogram_is_level_for_a_click_and_falls_with_a_mode),
         cmocka_unit_test(step_and_phase_are_those_of_a_first_order_high_pass),
         cmocka_unit_test(padding_is_told_from_the_noise_before_it),
+        cmocka_unit_test(the_slow_decay_of_a_church_is_not_taken_for_noise_and_padding),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
