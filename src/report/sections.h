@@ -18,6 +18,17 @@ static inline bool fw_report_verified_apart(const FwReportSubject *subject)
            !fw_verified_where_measured(&subject->request);
 }
 
+/** The few figures that sum an output up, and those of a verification that stands apart. */
+void fw_report_headline(FILE *stream, const FwReportSubject *subject);
+void fw_report_verification_headline(FILE *stream, const FwReportSubject *subject);
+
+/** The bands that the design held correction back in, with causes and remedies. */
+void fw_report_withheld(FILE *stream, const FwReportSubject *subject);
+
+/** The band, the target, the notes and the stages of an output, and those of the whole profile. */
+void fw_report_details(FILE *stream, const FwReportSubject *subject);
+void fw_report_profile(FILE *stream, const FwProfile *profile);
+
 /** The frequency response, on average and at each position. */
 void fw_report_response_charts(FILE *stream, const FwReportSubject *subject);
 void fw_report_equaliser_chart(FILE *stream, const FwReportSubject *subject);
