@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Iterable, Iterator
 
 import numpy as np
+import soundfile
 
 from designers import DRC_PRESETS, Cost, Design, design_by_drc, design_by_flatwave
 from support.acoustics import (METHODS, Designer, area_deviation_db, group_delay_spread_ms,
@@ -67,6 +68,29 @@ def measured_rooms(folder: Path) -> Rows:
         for path, files in zip(rooms, positions)])
 
 
+def noisy_rooms(folder: Path) -> Rows:
+    rooms = sorted(path.parent for path in DATA.resolve().glob("rooms/*/judge"))
+    if not rooms or not score:
+        print(f"Skipped the rooms with noise: {DATA} lacks rooms/ or ../tools/score.py.")
+        return
+    designer = Designer(folder)
+
+    def area(path: Path, under_db: float, seed: int) -> float:
+        random = np.random.default_rng(seed)
+        files = [soundfile.read(file) for file in sorted(path.glob("design/*.wav"))]
+        rate = files[0][1]
+        noisy = [np.pad(samples, (0, max(rate - len(samples), 0)))[:rate]
+                 + abs(samples).max() * 10 ** (-under_db / 20) * random.normal(size=rate)
+                 for samples, _ in files]
+        return float(score(path, designer(*noisy, *IN_BAND, rate=rate)).area)
+
+    yield ["noise", *(path.name for path in rooms)]
+    yield ["none", *figures(area(path, np.inf, 0) for path in rooms)]
+    for under_db in 50, 40:
+        yield [f"{under_db} dB", *figures(max(area(path, under_db, seed) for seed in range(3))
+                                          for path in rooms)]
+
+
 def simulated_rooms(folder: Path) -> Rows:
     options: dict[str, tuple[str, ...]] = {"`auto`": IN_BAND, **{
         f"1/{parts} octave": ("--method", "minimum-phase", "--smoothing", str(parts), *IN_BAND)
@@ -111,7 +135,7 @@ def growth(folder: Path) -> Rows:
         yield [f"`{method}`", *(f"{cost.seconds:.2f} s, {cost.megabytes:.0f} MB" for cost in costs)]
 
 
-TABLES = {"rooms": measured_rooms, "simulated": simulated_rooms,
+TABLES = {"rooms": measured_rooms, "noise": noisy_rooms, "simulated": simulated_rooms,
           "loudspeaker": two_way_loudspeaker, "growth": growth}
 
 
