@@ -7,6 +7,7 @@
 
 static _Thread_local FwLogListener *current_listener;
 static _Thread_local void *current_context;
+static _Thread_local bool is_muted;
 
 void fw_log_redirect(FwLogListener *listener, void *context)
 {
@@ -14,10 +15,18 @@ void fw_log_redirect(FwLogListener *listener, void *context)
     current_context = context;
 }
 
+void fw_log_mute(bool muted)
+{
+    is_muted = muted;
+}
+
 void fw_log(FwLogLevel level, const char *format, ...)
 {
     static const char *const labels[] = {"", "warning: ", "error: "};
 
+    if (is_muted) {
+        return;
+    }
     char line[1024];
     va_list arguments;
     va_start(arguments, format);

@@ -20,3 +20,6 @@ typedef void FwLogListener(void *context, FwLogLevel level, const char *line);
 
 /** Sends the calling thread's lines to `listener` instead. NULL restores standard error. */
 void fw_log_redirect(FwLogListener *listener, void *context);
+
+/** Drops the calling thread's lines, for work that is done a second time. */
+void fw_log_mute(bool muted);

@@ -12,6 +12,9 @@ enum {
     MOST_NUMBERS = 3
 };
 
+/** A zero that the user wrote, where a stored 0 would mean "auto". */
+static const double stored_zero = 1e-30;
+
 bool fw_number_parse(const char *text, double *number)
 {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
@@ -139,6 +142,10 @@ static bool parse_numbers(const FwSetting *setting, void *field, const char *tex
         if (!check_numbers(setting, numbers, error)) {
             return false;
         }
+        if (setting->automatic && setting->type == FW_SETTING_NUMBER && setting->low == 0 &&
+            numbers[0] == 0) {
+            numbers[0] = stored_zero;
+        }
     }
     if (setting->type == FW_SETTING_INTEGER) {
         *(int *)field = (int)numbers[0];
@@ -176,6 +183,7 @@ static void format_numbers(const FwSetting *setting, const void *field, char tex
         snprintf(text, FW_TEXT_SIZE, "auto");
         return;
     }
+    numbers[0] = numbers[0] == stored_zero ? 0 : numbers[0];
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     const locale_t callers = uselocale(plain);
     for (size_t i = 0, used = 0; i < count; i++) {

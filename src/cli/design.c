@@ -1,89 +1,146 @@
 /* flatwave design: turns measurements into a profile. */
+#include "base/log.h"
 #include "cli/design_curves.h"
+#include "cli/design_summary.h"
 #include "cli/loudspeakers.h"
-#include "design/analysis/assessment.h"
+#include "ctl/config_load.h"
 #include "design/notes.h"
-#include "design/withheld.h"
-#include "engine/profile/response.h"
 
-#include <stdio.h>
 #include <string.h>
 
 typedef struct Request {
     char output[FW_TEXT_SIZE];
     char calibration[FW_TEXT_SIZE];
     char keep[FW_TEXT_SIZE];
+    FwConfigSource source;
     FwDesignOptions options;
     FwLoudspeakerFiles files;
     FwProfile *base;
+    bool configured;
+    FwConfig config;
 } Request;
 
 static const FwSetting settings[] = {
     {"output", FW_SETTING_TEXT, offsetof(Request, output), "FILE", "the profile to write",
      .letter = 'o'},
     {"mic-cal", FW_SETTING_TEXT, offsetof(Request, calibration), "FILE",
-     .help = "the microphone's calibration"},
+     .help = "the microphone's calibration; with --keep, none drops the profile's"},
     {"keep", FW_SETTING_TEXT, offsetof(Request, keep), "FILE",
-     .help = "a profile whose crossovers, bands and other channels are kept"},
+     .help = "a profile whose crossovers, bands, calibration and other channels are kept"},
+    {"config", FW_SETTING_TEXT, offsetof(Request, source.path), "FILE",
+     .help = "take the channels, routing, crossovers and bands from the daemon's configuration"},
     {0},
 };
+
+/** What says how the system is made up is taken from `from`, unless the options say it. */
+static void adopt_system(FwSystemOptions *said, const FwSystemOptions *from)
+{
+    const FwSystemOptions usual = fw_design_defaults().system;
+    if (!said->subwoofers[0]) {
+        memcpy(said->subwoofers, from->subwoofers, sizeof said->subwoofers);
+        said->lfe = said->lfe ? said->lfe : from->lfe;
+    }
+    if (strcmp(said->pairs, usual.pairs) == 0) {
+        memcpy(said->pairs, from->pairs, sizeof said->pairs);
+    }
+    said->support = said->support == usual.support ? from->support : said->support;
+}
+
+static bool keeps_a_correction(const Request *request)
+{
+    for (size_t n = 0; n < request->base->output_count; n++) {
+        if (request->files.plain[n].position_count == 0 &&
+            fw_notes_read_band(request->base, n).hz.high > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/** The new channels must be designed as the kept ones were, or else the difference is said. */
+static void adopt_base(Request *request)
+{
+    FW_SCRATCH(scratch);
+    FwDesignOptions *options = &request->options;
+    const FwDesignOptions kept = fw_notes_read_options(&scratch, request->base, 0);
+    const FwSystemOptions said = fw_notes_read_system(request->base);
+    adopt_system(&options->system, &said);
+    if (!request->calibration[0] && kept.microphone.count > 0) {
+        fw_log_info("the microphone's calibration is kept from %s; --mic-cal none drops it",
+                    request->keep);
+        fw_curve_free(&options->microphone);
+        options->microphone = fw_curve_copy(&kept.microphone);
+    }
+    if (keeps_a_correction(request) && strcmp(kept.target, options->target) != 0) {
+        fw_log_warning("the channels that are kept were designed for the target %.80s, and the new "
+                       "ones are for %.80s; give the same --target",
+                       kept.target, options->target);
+    }
+}
+
+static bool load_config(Request *request, FwError *error)
+{
+    request->configured = fw_config_load(&request->source, &request->config, error);
+    if (!request->configured) {
+        return false;
+    }
+    const FwDesignOptions *configured = &request->config.values.design;
+    adopt_system(&request->options.system, &configured->system);
+    FwBassOptions *bass = &request->options.bass;
+    bass->crossover_hz =
+        bass->crossover_hz > 0 ? bass->crossover_hz : configured->bass.crossover_hz;
+    return request->files.count <= (size_t)request->config.channels ||
+           FW_FAIL(error, FW_ERR_OPTION, "there are measurements of channel %zu, but %s has %d",
+                   request->files.count, request->source.path, request->config.channels);
+}
 
 static bool load(Request *request, char **paths, int count, FwError *error)
 {
     if (request->keep[0]) {
         request->base = fw_profile_load(request->keep, error);
     }
-    return (!request->keep[0] || request->base) &&
-           fw_design_curves_load(&request->options, request->calibration, error) &&
-           fw_loudspeaker_files_load(&request->files, paths, count, error);
+    const bool uncalibrated = strcmp(request->calibration, "none") == 0;
+    if ((request->keep[0] && !request->base) ||
+        !fw_design_curves_load(&request->options, uncalibrated ? "" : request->calibration,
+                               error) ||
+        !fw_loudspeaker_files_load(&request->files, paths, count, error) ||
+        (request->source.path[0] && !load_config(request, error))) {
+        return false;
+    }
+    if (request->base) {
+        adopt_base(request);
+    }
+    return true;
 }
 
-static void print_withheld(const FwProfile *profile, size_t output)
+/** With a configuration, the profile holds its crossovers, so that it is safe to play anywhere. */
+static FwProfile *make_profile(const Request *request, FwError *error)
 {
-    const FwWithheld withheld = fw_withheld_read(profile, output);
-    for (FwWithheldCause cause = 0; cause < FW_WITHHELD_CAUSE_COUNT; cause++) {
-        const FwWithheldWords *words = fw_withheld_words(cause);
-        char bands[FW_TEXT_SIZE];
-        if (fw_withheld_list(&withheld, cause, bands)) {
-            printf("  withheld   %s: %s\n%13s%s\n", bands, words->reason, "", words->remedy);
-        }
+    const FwConfig *config = request->configured ? &request->config : NULL;
+    const FwDesignRequest wanted = {
+        .options = &request->options,
+        .loudspeakers = request->files.plain,
+        .loudspeaker_count = config ? (size_t)config->channels : request->files.count,
+        .base = request->base,
+        .layout = config ? config->layout : NULL,
+        .input_count = config ? (size_t)config->host.inputs : 0,
+    };
+    FwProfile *profile = fw_design(&wanted, error);
+    if (!profile || !config) {
+        return profile;
     }
-}
-
-static void print_channel(const FwProfile *profile, size_t output, FwLoudspeaker loudspeaker)
-{
-    printf("channel %zu: %zu position%s\n", output + 1, loudspeaker.position_count,
-           loudspeaker.position_count == 1 ? "" : "s");
-    for (size_t i = 0; i < profile->note_count; i++) {
-        const char *key = fw_note_channel_key(&profile->notes[i], output);
-        const bool in_hz = key && (strcmp(key, "band") == 0 || strcmp(key, "high-pass") == 0);
-        if (key && (in_hz || loudspeaker.position_count > 0) &&
-            strcmp(key, FW_WITHHELD_NOTE) != 0) {
-            printf("  %-11s%s%s\n", key, profile->notes[i].value, in_hz ? " Hz" : "");
-        }
-    }
-    FwAssessment assessment;
-    const FwAssessmentRequest request = {profile, output, .before = loudspeaker};
-    if (loudspeaker.position_count > 0 && fw_assess(&request, &assessment, NULL)) {
-        printf("  deviation  %.2f dB before, %.2f dB predicted\n  boost      %.1f dB\n",
-               assessment.deviation_before_db, assessment.deviation_predicted_db,
-               assessment.boost_db);
-        fw_assessment_free(&assessment);
-    }
-    const size_t latency = fw_profile_latency_frames(profile, output, FW_CORRECTION_STAGES);
-    printf("  latency    %.2f ms\n", 1000 * (double)latency / profile->rate_hz);
-    print_withheld(profile, output);
+    FwProfile *laid = fw_layout_apply(config->layout, profile, profile->rate_hz,
+                                      profile->input_count, profile->output_count, error);
+    fw_profile_free(profile);
+    return laid;
 }
 
 static bool design(const Request *request, FwError *error)
 {
-    const FwLoudspeakerFiles *files = &request->files;
-    FwProfile *profile = fw_design(
-        &(FwDesignRequest){&request->options, files->plain, files->count, .base = request->base},
-        error);
+    FwProfile *profile = make_profile(request, error);
     const bool saved = profile && fw_profile_save(profile, request->output, error);
-    for (size_t c = 0; saved && c < profile->output_count; c++) {
-        print_channel(profile, c, files->plain[c]);
+    if (saved) {
+        fw_design_summary_print(profile, request->files.plain);
     }
     fw_profile_free(profile);
     return saved;
@@ -112,6 +169,9 @@ static int run(int count, char **words)
     fw_loudspeaker_files_free(&request.files);
     fw_design_curves_free(&request.options);
     fw_profile_free(request.base);
+    if (request.configured) {
+        fw_config_free(&request.config);
+    }
     return status;
 }
 
@@ -123,7 +183,8 @@ const FwCommand fw_command_design = {
                "response as text. Give one for each microphone position; five or more about the\n"
                "seats do best. Outside the band the response keeps its shape, and the equaliser\n"
                "never exceeds 0 dB unless --peak-gain says so. A profile for one loudspeaker\n"
-               "applies to every channel.",
+               "applies to every channel. Several are designed as one system: give each the same\n"
+               "positions in the same order, the main seat first, and name any --subwoofers.",
     .example = "flatwave design --channel 1 left/*.wav --channel 2 right/*.wav -o room.json",
     .run = run,
 };

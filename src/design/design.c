@@ -1,23 +1,29 @@
-/* Takes the base profile apart into channels, runs the method on each, and puts them together. */
+/* Takes the base profile apart into channels, runs the method on them, and makes them one system.
+ */
 #include "design/design.h"
 
 #include "base/log.h"
 #include "design/analysis/band.h"
+#include "design/assembly.h"
+#include "design/bass/joint.h"
 #include "design/method.h"
-#include "design/notes.h"
+#include "design/system/bass_management.h"
 #include "design/system/matching.h"
+#include "design/system/setup.h"
+#include "design/system/sum_target.h"
+#include "design/system/takes.h"
 #include "design/withheld.h"
-#include "engine/profile/convert.h"
-#include "engine/stages/kinds.h"
+
+#include <stdio.h>
 
 typedef struct Work {
-    const FwDesignRequest *request;
-    FwProfile *base; /**< At the design's rate, with all the outputs. */
-    FwProfile *laid; /**< The same with the layout. */
-    size_t count;
+    FwScratch *scratch;
+    FwSetup setup;
+    FwDesignOptions method_options;
+    /** The system that matching sees. Subwoofers that are designed jointly play nothing in it. */
+    FwSystem matched;
+    FwMatching matching;
     FwChannel channels[FW_MAX_CHANNELS];
-    FwProfile *previous[FW_MAX_CHANNELS]; /**< Each channel's linear correction in the base. */
-    FwMatch trims[FW_MAX_CHANNELS];
 } Work;
 
 static bool choose_rate(const FwDesignRequest *request, double *rate_hz, FwError *error)
@@ -55,79 +61,6 @@ static bool check_options(const FwDesignOptions *options, double rate_hz, FwErro
     return true;
 }
 
-/** Gives the base an output for each loudspeaker. One that is new takes its own input. */
-static FwProfile *widen_base(const FwDesignRequest *request, double rate_hz, FwError *error)
-{
-    const FwProfile *base = request->base;
-    const size_t count = request->loudspeaker_count;
-    if (!base || fw_profile_is_single(base)) {
-        return fw_profile_fit(base, rate_hz, count, count, error);
-    }
-    const size_t inputs =
-        count > base->output_count ? fw_max_size(base->input_count, count) : base->input_count;
-    FwProfile *wide =
-        fw_profile_fit(base, rate_hz, inputs, fw_max_size(base->output_count, count), error);
-    for (size_t c = base->output_count; wide && c < count; c++) {
-        wide->outputs[c].mix[c] = 1;
-    }
-    return wide;
-}
-
-static bool fit_base(Work *work, double rate_hz, FwError *error)
-{
-    const FwLayout *layout = work->request->layout;
-    work->base = widen_base(work->request, rate_hz, error);
-    if (!work->base) {
-        return false;
-    }
-    work->laid = fw_layout_apply(
-        layout, work->base, rate_hz,
-        fw_max_size(work->base->input_count, layout ? fw_layout_input_count(layout) : 0),
-        fw_max_size(work->base->output_count, layout ? fw_layout_output_count(layout) : 0), error);
-    return work->laid != NULL;
-}
-
-/** Sorts one of the base's correction stages into the channel's trim or one of its profiles. */
-static bool take_stage(FwChannel *channel, FwMatch *trim, const FwStage *stage, FwError *error)
-{
-    if (stage->kind == FW_STAGE_GAIN && stage->gain > 0) {
-        trim->gain_db += fw_gain_to_db(stage->gain);
-        return true;
-    }
-    if (stage->kind == FW_STAGE_DELAY) {
-        trim->delay_frames += fw_seconds_to_frames(stage->delay_seconds, channel->linear->rate_hz);
-        return true;
-    }
-    const bool nonlinear = !fw_stage_type(stage)->linear;
-    return fw_profile_add(nonlinear ? channel->nonlinear : channel->linear, 0, *stage, error);
-}
-
-static bool open_channel(Work *work, size_t c, FwError *error)
-{
-    const FwDesignRequest *request = work->request;
-    const double rate_hz = work->base->rate_hz;
-    FwChannel *channel = &work->channels[c];
-    *channel = (FwChannel){
-        .options = request->options,
-        .loudspeaker =
-            c < request->loudspeaker_count ? request->loudspeakers[c] : (FwLoudspeaker){0},
-        .crossover = fw_profile_new(rate_hz, 1, 1, error),
-        .linear = fw_profile_new(rate_hz, 1, 1, error),
-        .nonlinear = fw_profile_new(rate_hz, 1, 1, error),
-    };
-    bool ok = channel->crossover && channel->linear && channel->nonlinear &&
-              fw_profile_add_from(channel->crossover, 0, &work->laid->outputs[c],
-                                  FW_CROSSOVER_STAGES, error) &&
-              fw_notes_get_channel(work->base, c, channel->linear, error);
-    const FwOutput *old = &work->base->outputs[c];
-    for (size_t s = 0; ok && s < old->stage_count; s++) {
-        ok = old->stages[s].role != FW_ROLE_CORRECTION ||
-             take_stage(channel, &work->trims[c], &old->stages[s], error);
-    }
-    work->previous[c] = ok ? fw_profile_copy(channel->linear, error) : NULL;
-    return work->previous[c] != NULL;
-}
-
 /** Whether the channel's crossover lets through any of the band that was asked for. */
 static bool reaches_band(const FwChannel *channel)
 {
@@ -139,97 +72,159 @@ static bool reaches_band(const FwChannel *channel)
     return band_hz.high == 0 || fw_band_is_workable(fw_range_overlap(band_hz, passband_hz));
 }
 
-static bool has_new_linear_correction(const Work *work)
+static bool open_channels(Work *work, FwError *error)
 {
-    for (size_t c = 0; c < work->count; c++) {
-        if (work->channels[c].outcome.designed) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool run_method(Work *work, FwError *error)
-{
-    for (size_t c = 0; c < work->base->output_count; c++) {
-        FwChannel *channel = &work->channels[work->count++];
-        if (!open_channel(work, c, error)) {
+    const FwSetup *setup = &work->setup;
+    work->method_options =
+        setup->system.joint ? fw_joint_upper_options(&setup->options) : setup->options;
+    for (size_t n = 0; n < setup->system.output_count; n++) {
+        FwChannel *channel = &work->channels[n];
+        if (!fw_channel_open(channel, &setup->base, n, error)) {
             return false;
         }
-        if (channel->loudspeaker.position_count == 0) {
-            continue;
-        }
-        if (work->base->output_count > 1 && !reaches_band(channel)) {
+        channel->options = &work->method_options;
+        channel->loudspeaker = setup->loudspeakers[n];
+        if (channel->number && channel->loudspeaker.position_count > 0 && !reaches_band(channel)) {
             fw_log_warning("channel %zu is left as it was: its crossover shuts out the band",
-                           c + 1);
+                           n + 1);
             channel->loudspeaker = (FwLoudspeaker){0};
-        } else if (!fw_method_design(channel, error)) {
-            return work->base->output_count > 1 && FW_FAIL_IN(error, "channel %zu", c + 1);
         }
-    }
-    if (!fw_method_finish(work->channels, work->count, error)) {
-        return false;
-    }
-    if (has_new_linear_correction(work)) {
-        fw_match_channels(work->channels, work->count, work->previous, work->trims);
     }
     return true;
 }
 
-static bool add_output(FwProfile *profile, const Work *work, size_t c, FwError *error)
+/** A subwoofer that is designed jointly needs no linear filter of its own. */
+static void leave_out_subwoofers(Work *work)
 {
-    const FwOutput *old = &work->base->outputs[c];
-    const FwChannel *channel = &work->channels[c];
-    const FwMatch *trim = &work->trims[c];
-    const FwStage gain = fw_stage_gain(fw_db_to_gain(trim->gain_db));
-    const FwStage delay = fw_stage_delay((double)trim->delay_frames / profile->rate_hz);
-    for (size_t input = 0; input < profile->input_count; input++) {
-        profile->outputs[c].mix[input] = old->mix[input];
+    work->matching.left_out = fw_system_outputs_of_kind(&work->matched, FW_OUTPUT_SUBWOOFER);
+    FW_EACH (n, work->matching.left_out) {
+        FwChannel *channel = &work->channels[n];
+        channel->corrected_on_paths = true;
+        if (fw_method_linear_use(channel->options) == FW_LINEAR_REPLACED) {
+            channel->loudspeaker = (FwLoudspeaker){0};
+        }
+        for (size_t input = 0; input < work->matched.input_count; input++) {
+            work->matched.outputs[n].feed[input] = 0;
+        }
     }
-    return fw_profile_add_from(profile, c, old, FW_TONE_STAGES, error) &&
-           (trim->gain_db == 0 || fw_profile_add(profile, c, gain, error)) &&
-           (trim->delay_frames == 0 || fw_profile_add(profile, c, delay, error)) &&
-           fw_profile_add_from(profile, c, channel->linear->outputs, FW_ALL_STAGES, error) &&
-           fw_profile_add_from(profile, c, channel->nonlinear->outputs, FW_ALL_STAGES, error) &&
-           fw_profile_add_from(profile, c, old, FW_CROSSOVER_STAGES, error) &&
-           fw_notes_put_channel(profile, c, channel->linear, error);
 }
 
-static FwProfile *assemble(const Work *work, FwError *error)
+/** A method that corrects phase would take a reversed loudspeaker's sign for a phase to undo. */
+static void prepare_matching(Work *work)
 {
-    FwProfile *profile =
-        fw_profile_new(work->base->rate_hz, work->base->input_count, work->count, error);
-    bool ok = profile && fw_notes_write_options(profile, work->request->options, error) &&
-              (has_new_linear_correction(work) || fw_notes_keep_aim(profile, work->base, error));
-    for (size_t c = 0; ok && c < work->count; c++) {
-        ok = add_output(profile, work, c, error);
+    const FwSeats *seats = &work->setup.seats;
+    work->matched = work->setup.system;
+    work->matching.corrected = (FwCorrected){&work->matched, seats, .channels = work->channels};
+    if (work->matched.joint) {
+        leave_out_subwoofers(work);
     }
-    if (!ok) {
-        fw_profile_free(profile);
-        return NULL;
+    if (fw_method_linear_use(&work->method_options) == FW_LINEAR_KEPT) {
+        return;
+    }
+    work->matching.wiring = fw_find_wiring(&work->matched, seats, work->channels);
+    FW_EACH (n, work->matching.wiring.reversed) {
+        work->channels[n].loudspeaker =
+            fw_takes_inverted(work->scratch, work->channels[n].loudspeaker);
+    }
+}
+
+static bool run_method(Work *work, FwError *error)
+{
+    for (size_t n = 0; n < work->matched.output_count; n++) {
+        FwChannel *channel = &work->channels[n];
+        const size_t pair = work->matched.outputs[n].pair;
+        FwChannel *partner = pair == FW_NONE ? NULL : &work->channels[pair];
+        const bool done = pair < n && partner && partner->loudspeaker.position_count > 0;
+        if (channel->loudspeaker.position_count > 0 && !done &&
+            !fw_method_design(channel, partner, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/** Designs again for targets that make up for what the sums miss. The first run has said its say.
+ */
+static bool flatten_sums(Work *work, FwError *error)
+{
+    FwCurve targets[FW_MAX_CHANNELS] = {0};
+    if (!work->method_options.match ||
+        !fw_bend_targets(work->scratch, &work->matching.corrected, targets)) {
+        return true;
+    }
+    FW_EACH (n, work->matching.corrected.designed) {
+        FwDesignOptions *bent = FW_TAKE(work->scratch, FwDesignOptions, 1);
+        *bent = work->method_options;
+        snprintf(bent->target, sizeof bent->target, "bent");
+        bent->target_curve = targets[n];
+        work->channels[n].options = bent;
+    }
+    fw_log_mute(true);
+    const bool designed = run_method(work, error);
+    fw_log_mute(false);
+    FW_EACH (n, work->matching.corrected.designed) {
+        work->channels[n].options = &work->method_options;
+    }
+    if (designed) {
+        fw_match_again(work->scratch, &work->matching);
+    }
+    return designed;
+}
+
+static bool match_channels(Work *work, FwError *error)
+{
+    bool new_linear = work->matched.joint;
+    for (size_t n = 0; n < work->matched.output_count; n++) {
+        new_linear = new_linear || work->channels[n].outcome.designed;
+    }
+    if (!new_linear) {
+        return true;
+    }
+    fw_match(work->scratch, &work->matching);
+    if (!flatten_sums(work, error)) {
+        return false;
+    }
+    fw_match_finish(&work->matching, work->channels);
+    return true;
+}
+
+static FwProfile *finish(const Work *work, FwError *error)
+{
+    const FwSetup *setup = &work->setup;
+    FwProfile *joint = setup->system.joint
+                           ? fw_design_joint_bass(&setup->system, &setup->seats, work->channels,
+                                                  &setup->options, error)
+                           : NULL;
+    FwProfile *profile =
+        joint || !setup->system.joint
+            ? fw_assemble(setup->base.own, work->channels, joint, &setup->options, error)
+            : NULL;
+    fw_profile_free(joint);
+    FW_EACH (n, profile ? work->matching.corrected.designed : 0) {
+        fw_withheld_warn(profile, n);
     }
     return profile;
 }
 
 FwProfile *fw_design(const FwDesignRequest *request, FwError *error)
 {
-    Work work = {.request = request};
+    FW_SCRATCH(scratch);
+    Work *work = FW_TAKE(&scratch, Work, 1);
+    work->scratch = &scratch;
     double rate_hz = 0;
-    const bool designed = choose_rate(request, &rate_hz, error) &&
-                          check_options(request->options, rate_hz, error) &&
-                          fit_base(&work, rate_hz, error) && run_method(&work, error);
-    FwProfile *profile = designed ? assemble(&work, error) : NULL;
-
-    for (size_t c = 0; c < work.count; c++) {
-        if (profile && work.channels[c].outcome.designed) {
-            fw_withheld_warn(profile, c);
-        }
-        fw_profile_free(work.channels[c].crossover);
-        fw_profile_free(work.channels[c].linear);
-        fw_profile_free(work.channels[c].nonlinear);
-        fw_profile_free(work.previous[c]);
+    bool ok = choose_rate(request, &rate_hz, error) &&
+              check_options(request->options, rate_hz, error) &&
+              fw_setup_make(&scratch, &work->setup, request, rate_hz, error) &&
+              open_channels(work, error);
+    if (ok) {
+        prepare_matching(work);
+        ok = run_method(work, error) && match_channels(work, error) &&
+             fw_method_finish(work->channels, work->matched.output_count, error);
     }
-    fw_profile_free(work.base);
-    fw_profile_free(work.laid);
+    FwProfile *profile = ok ? finish(work, error) : NULL;
+    for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
+        fw_channel_close(&work->channels[n]);
+    }
+    fw_base_profile_free(&work->setup.base);
     return profile;
 }

@@ -12,6 +12,7 @@ struct FwDesigner {
     FwMeasurement **positions[FW_MAX_CHANNELS];
     size_t position_count[FW_MAX_CHANNELS];
     size_t output_count;
+    FwLayout *layout; /**< NULL until an output is described. */
 };
 
 FwDesigner *fw_designer_new(void)
@@ -34,6 +35,7 @@ void fw_designer_free(FwDesigner *designer)
     }
     fw_curve_free(&designer->options.target_curve);
     fw_curve_free(&designer->options.microphone);
+    fw_layout_free(designer->layout);
     free(designer);
 }
 
@@ -45,6 +47,13 @@ bool fw_designer_set(FwDesigner *designer, const char *name, const char *value, 
     }
     return fw_setting_parse(setting, &designer->options, value, error) ||
            FW_FAIL_IN(error, "%s", name);
+}
+
+bool fw_designer_set_output(FwDesigner *designer, size_t output, const char *key, const char *value,
+                            FwError *error)
+{
+    designer->layout = designer->layout ? designer->layout : fw_layout_new(error);
+    return designer->layout && fw_layout_set(designer->layout, output, key, value, error);
 }
 
 static bool set_curve(FwCurve *curve, const double *hz, const double *level_db, size_t count,
@@ -102,6 +111,14 @@ FwProfile *fw_designer_run(const FwDesigner *designer, FwError *error)
     }
     const FwDesignRequest request = {.options = &designer->options,
                                      .loudspeakers = loudspeakers,
-                                     .loudspeaker_count = designer->output_count};
-    return fw_design(&request, error);
+                                     .loudspeaker_count = designer->output_count,
+                                     .layout = designer->layout};
+    FwProfile *profile = fw_design(&request, error);
+    if (!profile || !designer->layout) {
+        return profile;
+    }
+    FwProfile *laid = fw_layout_apply(designer->layout, profile, profile->rate_hz,
+                                      profile->input_count, profile->output_count, error);
+    fw_profile_free(profile);
+    return laid;
 }

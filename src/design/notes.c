@@ -1,5 +1,6 @@
 #include "design/notes.h"
 
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,9 @@ enum {
     MOST_CURVE_POINTS = 400,
     POINT_SIZE = 64,
 };
+
+/** The keys of what a joint bass design says of itself start so. */
+static const char joint_prefix[] = "bass ";
 
 static const FwRange curve_hz = {5, 0.5 * FW_MAX_RATE_HZ};
 
@@ -57,8 +61,8 @@ static FwCurve read_curve(FwScratch *scratch, const char *text)
     return curve;
 }
 
-static bool write_setting(FwProfile *profile, const char *name, const FwDesignOptions *options,
-                          FwError *error)
+bool fw_notes_write_option(FwProfile *profile, const char *name, const FwDesignOptions *options,
+                           FwError *error)
 {
     char text[FW_TEXT_SIZE];
     fw_setting_format(fw_setting_find(fw_design_settings, name), options, text);
@@ -77,11 +81,12 @@ static bool is_default(const FwSetting *setting, const FwDesignOptions *options)
 
 bool fw_notes_write_options(FwProfile *profile, const FwDesignOptions *options, FwError *error)
 {
-    bool ok = write_setting(profile, "method", options, error) &&
-              write_setting(profile, "target", options, error) &&
-              write_setting(profile, "max-boost", options, error);
+    bool ok = fw_notes_write_option(profile, "method", options, error) &&
+              fw_notes_write_option(profile, "target", options, error) &&
+              fw_notes_write_option(profile, "max-boost", options, error);
     for (const FwSetting *setting = fw_design_settings; ok && setting->name; setting++) {
-        ok = is_default(setting, options) || write_setting(profile, setting->name, options, error);
+        ok = is_default(setting, options) ||
+             fw_notes_write_option(profile, setting->name, options, error);
     }
     return ok &&
            (fw_target_is_built_in(options->target) || options->target_curve.count == 0 ||
@@ -98,6 +103,11 @@ bool fw_notes_keep_aim(FwProfile *profile, const FwProfile *base, FwError *error
         const char *value = fw_profile_note(base, keys[i]);
         ok = !value || fw_profile_set_note(profile, keys[i], value, error);
     }
+    for (size_t i = 0; ok && i < base->note_count; i++) {
+        const FwNote *note = &base->notes[i];
+        ok = strncmp(note->key, joint_prefix, strlen(joint_prefix)) != 0 ||
+             fw_profile_set_note(profile, note->key, note->value, error);
+    }
     return ok;
 }
 
@@ -107,8 +117,8 @@ bool fw_notes_write_band(FwProfile *filter, FwRange band_hz, double high_pass_hz
         .band_hz = {round(10 * band_hz.low) / 10, round(band_hz.high)},
         .high_pass_hz = round(10 * high_pass_hz) / 10,
     };
-    return write_setting(filter, "band", &rounded, error) &&
-           (high_pass_hz == 0 || write_setting(filter, "high-pass", &rounded, error));
+    return fw_notes_write_option(filter, "band", &rounded, error) &&
+           (high_pass_hz == 0 || fw_notes_write_option(filter, "high-pass", &rounded, error));
 }
 
 static void make_key(char key[KEY_SIZE], size_t output, const char *name)
@@ -157,6 +167,37 @@ static size_t designed_output(const FwProfile *profile, size_t output)
     return 0;
 }
 
+/** From the output's note, or with SIZE_MAX from the profile's own. */
+static void read_option(const FwProfile *profile, size_t output, const char *name,
+                        FwDesignOptions *options)
+{
+    char key[KEY_SIZE];
+    make_key(key, output, name);
+    const char *text = fw_profile_note(profile, output == SIZE_MAX ? name : key);
+    if (text) {
+        fw_setting_parse(fw_setting_find(fw_design_settings, name), options, text, NULL);
+    }
+}
+
+FwSystemOptions fw_notes_read_system(const FwProfile *profile)
+{
+    static const char *const names[] = {"subwoofers", "pairs", "lfe", "support",
+                                        "through-crossover"};
+    FwDesignOptions options = fw_design_defaults();
+    for (size_t i = 0; i < FW_COUNT(names); i++) {
+        read_option(profile, SIZE_MAX, names[i], &options);
+    }
+    return options.system;
+}
+
+FwNotedBand fw_notes_read_band(const FwProfile *profile, size_t output)
+{
+    FwDesignOptions options = {0};
+    read_option(profile, output, "band", &options);
+    read_option(profile, output, "high-pass", &options);
+    return (FwNotedBand){options.band_hz, options.high_pass_hz};
+}
+
 FwDesignOptions fw_notes_read_options(FwScratch *scratch, const FwProfile *profile, size_t output)
 {
     FwDesignOptions options = fw_design_defaults();
@@ -166,14 +207,8 @@ FwDesignOptions fw_notes_read_options(FwScratch *scratch, const FwProfile *profi
     const bool known = target && (fw_target_is_built_in(target) || options.target_curve.count > 0);
     snprintf(options.target, sizeof options.target, "%s", known ? target : "flat");
 
-    static const char *const names[] = {"band", "high-pass"};
-    for (size_t i = 0; i < FW_COUNT(names); i++) {
-        char key[KEY_SIZE];
-        make_key(key, designed_output(profile, output), names[i]);
-        const char *text = fw_profile_note(profile, key);
-        if (text) {
-            fw_setting_parse(fw_setting_find(fw_design_settings, names[i]), &options, text, NULL);
-        }
-    }
+    const FwNotedBand band = fw_notes_read_band(profile, designed_output(profile, output));
+    options.band_hz = band.hz;
+    options.high_pass_hz = band.high_pass_hz;
     return options;
 }

@@ -13,6 +13,10 @@
 
 bool fw_notes_write_options(FwProfile *profile, const FwDesignOptions *options, FwError *error);
 
+/** One of them, even if it is at its default. */
+bool fw_notes_write_option(FwProfile *profile, const char *name, const FwDesignOptions *options,
+                           FwError *error);
+
 /** For a design that kept the linear correction: what that was made for stays as `base` has it. */
 bool fw_notes_keep_aim(FwProfile *profile, const FwProfile *base, FwError *error);
 
@@ -35,3 +39,15 @@ const char *fw_note_channel_key(const FwNote *note, size_t output);
  * missing or damaged leaves the usable band, a flat target or no microphone correction.
  */
 FwDesignOptions fw_notes_read_options(FwScratch *scratch, const FwProfile *profile, size_t output);
+
+/** What the user said of the system. A note that is missing or damaged says nothing. */
+FwSystemOptions fw_notes_read_system(const FwProfile *profile);
+
+/** What the notes do not say is 0. */
+typedef struct FwNotedBand {
+    FwRange hz;
+    double high_pass_hz;
+} FwNotedBand;
+
+/** What an output was designed for, or with SIZE_MAX what the options asked for. */
+FwNotedBand fw_notes_read_band(const FwProfile *profile, size_t output);

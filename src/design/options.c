@@ -7,7 +7,7 @@
 const char *const fw_method_names[] = {FW_METHODS(METHOD_NAME) NULL};
 
 static const char *const phase_names[] = {"whole", "minimum", NULL};
-static const char *const selection_names[] = {"auto", "on", "off", NULL};
+static const char *const switch_names[] = {"auto", "on", "off", NULL};
 
 #define FIELD(kind, field) .type = FW_SETTING_##kind, .offset = offsetof(FwDesignOptions, field)
 
@@ -25,14 +25,33 @@ const FwSetting fw_design_settings[] = {
      .help = "the most gain over the equaliser's mean in the band"},
     {"peak-gain", FIELD(NUMBER, peak_gain_db), .unit = "dB", .low = -60, .high = 40,
      .help = "the equaliser's highest gain; above 0, loud music meets the limiter"},
-    {"match", FIELD(SWITCH, match), .help = "match level and arrival time between loudspeakers"},
+    {"match", FIELD(SWITCH, match),
+     .help = "match level, arrival time and polarity between loudspeakers"},
+
+    {"subwoofers", FIELD(TEXT, system.subwoofers), .unit = "LIST",
+     .help = "the outputs that are subwoofers, such as 3,4; their bass is designed jointly"},
+    {"lfe", FIELD(INTEGER, system.lfe), .low = 1, .high = FW_MAX_CHANNELS, .automatic = true,
+     .help = "the input that is for subwoofers alone; auto follows the routing"},
+    {"pairs", FIELD(TEXT, system.pairs), .unit = "LIST",
+     .help = "the outputs that are left and right, such as 1+2,4+5, or none, or auto"},
+    {"through-crossover", FIELD(CHOICE, system.through_crossover), .choices = switch_names,
+     .help = "whether measurements that do not say were made through the crossover"},
+    {"support", FIELD(CHOICE, system.support), .choices = switch_names,
+     .help = "mains help each other in the bass; auto is on with named subwoofers"},
+    {"crossover", FIELD(NUMBER, bass.crossover_hz), .unit = "Hz", .low = 30, .high = 200,
+     .automatic = true,
+     .help = "where the mains hand over to the subwoofers; auto follows each one's own range"},
+    {"bass-effort", FIELD(NUMBER, bass.effort_db), .unit = "dB", .low = -12, .high = 12,
+     .help = "joint bass: more is flatter between seats, less plays louder"},
+    {"lfe-gain", FIELD(NUMBER, bass.lfe_gain_db), .unit = "dB", .low = -20, .high = 20,
+     .help = "joint bass: the LFE input's level over the others'"},
 
     {"rate", FIELD(INTEGER, rate_hz), .unit = "Hz", .low = FW_MIN_RATE_HZ, .high = FW_MAX_RATE_HZ,
      .automatic = true, .help = "the profile's sample rate; auto is the first measurement's"},
     {"taps", FIELD(INTEGER, taps), .low = 16, .high = FW_MAX_TAPS, .automatic = true,
      .help = "the length of an FIR equaliser; auto suits the band"},
-    {"latency", FIELD(NUMBER, latency_ms), .unit = "ms", .low = 0.001, .high = 2000,
-     .automatic = true, .help = "the most delay that the equaliser may add to shape the phase"},
+    {"latency", FIELD(NUMBER, latency_ms), .unit = "ms", .low = 0, .high = 2000, .automatic = true,
+     .help = "the most delay that the equaliser may add to shape the phase"},
     {"phase", FIELD(CHOICE, phase), .choices = phase_names,
      .help = "whether methods that can correct excess phase do so"},
     {"poles-per-octave", FIELD(INTEGER, poles_per_octave), .low = 1, .high = 24, .automatic = true,
@@ -46,7 +65,7 @@ const FwSetting fw_design_settings[] = {
      .help = "N smooths over 1/N octave; auto chooses from the measurements"},
     {"gate", FIELD(NUMBER, gate_ms), .unit = "ms", .low = 0.5, .high = 10000, .automatic = true,
      .help = "ignore what arrives this long after the direct sound; auto keeps it all"},
-    {"selection", FIELD(CHOICE, time_window), .choices = selection_names,
+    {"selection", FIELD(CHOICE, time_window), .choices = switch_names,
      .help = "keep each frequency only while it is reliable; auto is on for multi-location"},
     {"damping", FIELD(NUMBER, damping), .low = 0.001, .high = 1,
      .help = "selection: the damping ratio at 1 kHz; more keeps less"},
@@ -92,5 +111,7 @@ FwDesignOptions fw_design_defaults(void)
                   .attack_ms = 50,
                   .release_ms = 200,
                   .volterra_band_hz = {40, 250}},
+        .system = {.pairs = "auto"},
+        .bass = {.lfe_gain_db = 10},
     };
 }

@@ -19,11 +19,11 @@ typedef enum FwPhaseChoice {
     FW_PHASE_MINIMUM,
 } FwPhaseChoice;
 
-typedef enum FwSelectionChoice {
-    FW_SELECTION_AUTO, /**< As the method's row has it. */
-    FW_SELECTION_ON,
-    FW_SELECTION_OFF,
-} FwSelectionChoice;
+typedef enum FwAutoSwitch {
+    FW_AUTOMATIC,
+    FW_ON,
+    FW_OFF,
+} FwAutoSwitch;
 
 /** For the level-average, level-dependent and volterra methods. */
 typedef struct FwLevelOptions {
@@ -38,6 +38,16 @@ typedef struct FwLevelOptions {
     FwRange volterra_band_hz;
 } FwLevelOptions;
 
+/** What the user says of the system. The rest is inferred: see system/inference.h. */
+typedef struct FwSystemOptions {
+    char subwoofers[FW_TEXT_SIZE]; /**< Outputs, counting from 1: "3,4". */
+    char pairs[FW_TEXT_SIZE];      /**< "1+2,4+5", "none" or "auto". */
+    int lfe;                       /**< An input, counting from 1. */
+    FwAutoSwitch support;
+    FwAutoSwitch through_crossover;
+} FwSystemOptions;
+
+/** For the joint bass design. */
 typedef struct FwBassOptions {
     double crossover_hz;
     double effort_db;
@@ -64,11 +74,12 @@ typedef struct FwDesignOptions {
 
     double smoothing_per_octave;
     double gate_ms;
-    FwSelectionChoice time_window;
+    FwAutoSwitch time_window; /**< Automatic is as the method's row has it. */
     double damping;
     double damping_slope;
 
     FwLevelOptions level;
+    FwSystemOptions system;
     FwBassOptions bass;
 
     /** Not in the table: a joint bass design holds the method to this. 0 sets no limit. */

@@ -3,6 +3,7 @@
 #include "design/analysis/survey.h"
 #include "design/analysis/trust.h"
 #include "design/notes.h"
+#include "design/system/takes.h"
 #include "engine/profile/response.h"
 
 #include <stdlib.h>
@@ -186,7 +187,9 @@ bool fw_assess(const FwAssessmentRequest *request, FwAssessment *assessment, FwE
     const bool has_uncorrected = has_verified && request->uncorrected.position_count > 0;
 
     FwSurvey *first = has_before ? &before : &verified;
-    if (!fw_survey_make(&scratch, first, has_before ? request->before : request->verified, error)) {
+    const FwLoudspeaker takes =
+        fw_takes_through(&scratch, request->before, profile, request->output);
+    if (!fw_survey_make(&scratch, first, has_before ? takes : request->verified, error)) {
         return false;
     }
     options.band_hz = first->band_hz;

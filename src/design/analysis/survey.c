@@ -15,7 +15,7 @@ static const double noiseless_db = 120;
 
 static FwTimeWindow time_window_of(const FwDesignOptions *options)
 {
-    const bool damps = options->time_window == FW_SELECTION_ON;
+    const bool damps = options->time_window == FW_ON;
     return (FwTimeWindow){damps ? options->damping : 0, options->damping_slope, options->gate_ms};
 }
 

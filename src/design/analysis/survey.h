@@ -35,6 +35,8 @@ typedef struct FwSurvey {
     /** The profile and output whose crossover stages were measured through. */
     const FwProfile *crossover;
     size_t output;
+    /** Set afterwards for one of a pair, and otherwise NULL. */
+    struct FwSharedPhase *shared_phase;
 } FwSurvey;
 
 /**

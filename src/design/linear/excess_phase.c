@@ -2,6 +2,7 @@
 
 #include "base/fft.h"
 #include "design/analysis/group_delay.h"
+#include "design/linear/shared_phase.h"
 
 /** Across this range the loudspeaker's minimum phase goes from being kept to being undone. */
 static const FwRange flattening_hz = {120, 450};
@@ -118,7 +119,7 @@ static double settle(const FwSurvey *survey, const FwDelays *delays, double *rad
     return cabs(constant);
 }
 
-double *fw_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
+static double *whole_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
 {
     if (goal->options->phase == FW_PHASE_MINIMUM || lead_frames == 0) {
         return NULL;
@@ -137,7 +138,7 @@ double *fw_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_fram
     return radians;
 }
 
-double *fw_agreed_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
+static double *agreed_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
 {
     const FwSurvey *survey = goal->survey;
     const FwGrid *grid = &survey->grid;
@@ -160,6 +161,33 @@ double *fw_agreed_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t le
     const bool worthwhile = broad[fw_span_peak(broad, audible)] >= least_advance_seconds &&
                             settle(survey, delays, radians) >= least_agreed_coherence;
     return worthwhile ? radians : NULL;
+}
+
+typedef double *Rule(FwScratch *scratch, const FwGoal *goal, size_t lead_frames);
+
+/** A pair's phase is found once, from both sides. */
+static double *by_rule(Rule *rule, FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
+{
+    FwSharedPhase *shared = goal->survey->shared_phase;
+    if (!shared || goal->options->phase == FW_PHASE_MINIMUM || lead_frames == 0) {
+        return rule(scratch, goal, lead_frames);
+    }
+    /* One position of each side, which may be the same file, shows no agreement between seats. */
+    if (!shared->settled && (rule != agreed_phase || shared->fewest_positions > 1)) {
+        shared->radians = rule(shared->scratch, &shared->goal, lead_frames);
+    }
+    shared->settled = true;
+    return shared->radians;
+}
+
+double *fw_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
+{
+    return by_rule(whole_phase, scratch, goal, lead_frames);
+}
+
+double *fw_agreed_excess_phase(FwScratch *scratch, const FwGoal *goal, size_t lead_frames)
+{
+    return by_rule(agreed_phase, scratch, goal, lead_frames);
 }
 
 double complex *fw_all_pass_spectrum(FwScratch *scratch, const FwGoal *goal, const double *phase,

@@ -1,7 +1,7 @@
 /*
  * The all-pass part of an equaliser: the phase, in radians on the survey's grid, that is added to
  * the minimum phase. It advances each frequency by the positions' mean group delay, weighted by
- * energy (Morise and Kawahara, 4). NULL means none.
+ * energy (Morise and Kawahara, 4). NULL means none. Both sides of a pair get the same.
  */
 #pragma once
 

@@ -41,9 +41,8 @@ static double grant(const FwIdealGain *ideal, FwSpan band, double offset_db, dou
     return fw_span_mean(gain_db, band);
 }
 
-/** Grants the ideal gain as far as `max_boost_db` over the resulting mean gain allows. */
-static FwGoal make_goal(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
-                        double max_boost_db)
+FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
+                    double max_boost_db)
 {
     const FwGrid *grid = &survey->grid;
     const FwSpan band = survey->band;
@@ -88,7 +87,7 @@ bool fw_realise_bounded(FwScratch *scratch, const FwSurvey *survey, const FwIdea
     const double allowed_db = survey->options->max_boost_db;
     double aim_db = allowed_db - ripple_allowance_db;
     for (size_t tried = 1; tried <= ATTEMPTS; tried++) {
-        result->goal = make_goal(scratch, survey, ideal, fmax(aim_db, 0));
+        result->goal = fw_goal_make(scratch, survey, ideal, fmax(aim_db, 0));
         if (!attempt(scratch, realise, result, error)) {
             return false;
         }

@@ -15,6 +15,10 @@ typedef struct FwGoal {
     double offset_db; /**< What was added to the ideal gain to make that so. */
 } FwGoal;
 
+/** Grants the ideal gain as far as `max_boost_db` over the resulting mean gain allows. */
+FwGoal fw_goal_make(FwScratch *scratch, const FwSurvey *survey, const FwIdealGain *ideal,
+                    double max_boost_db);
+
 /** Appends stages with the goal's gain to a filter of one channel. */
 typedef bool FwRealiser(const FwGoal *goal, FwProfile *filter, FwError *error);
 

@@ -18,3 +18,11 @@ typedef struct FwLinearMethod {
 bool fw_channel_design_linear(FwChannel *channel, const FwLinearMethod *method,
                               const FwDesignOptions *options, FwLoudspeaker loudspeaker,
                               FwError *error);
+
+/**
+ * The same from the channel's own, and with one phase for it and `partner`, which may be NULL. A
+ * partner that has positions is designed too. One that has none keeps its filter, and sets the
+ * phase.
+ */
+bool fw_pair_design_linear(FwChannel *channel, FwChannel *partner, const FwLinearMethod *method,
+                           FwError *error);

@@ -9,6 +9,7 @@
 #include "design/linear/excess_phase.h"
 #include "design/linear/fir.h"
 #include "design/linear/pole_zero.h"
+#include "design/linear/shared_phase.h"
 #include "design/methods/methods.h"
 
 static const double usual_lead_seconds = 0.01;
@@ -102,16 +103,20 @@ bool fw_realise_iir_model(const FwGoal *goal, FwProfile *filter, FwError *error)
     const size_t lead = fw_fir_lead(goal, fw_seconds_to_frames(usual_lead_seconds, goal->rate_hz),
                                     (fw_fir_length(goal) - 1) / 2);
     const double *excess = fw_excess_phase(&scratch, goal, lead);
+    /* Both sides of a pair fit one model for the all-pass, so that they drop the same roots. */
+    const FwSharedPhase *shared = goal->survey->shared_phase;
+    const bool pooled = excess && shared && shared->goal.survey;
     Candidate whole;
-    if (!fit_candidate(&scratch, goal, excess, &whole, error)) {
+    if (!fit_candidate(&scratch, pooled ? &shared->goal : goal, excess, &whole, error)) {
         return false;
     }
     Candidate gain_only = whole;
-    if (excess && whole.deviation_db > good_fit_db &&
+    if (excess && (pooled || whole.deviation_db > good_fit_db) &&
         !fit_candidate(&scratch, goal, NULL, &gain_only, error)) {
         return false;
     }
-    const Candidate *best = whole.deviation_db <= gain_only.deviation_db ? &whole : &gain_only;
+    const Candidate *best =
+        !pooled && whole.deviation_db <= gain_only.deviation_db ? &whole : &gain_only;
     return fw_profile_add(filter, 0, fw_stage_biquads(best->biquads, best->count), error) &&
            (!excess || add_all_pass(&whole.model, lead, filter, error));
 }

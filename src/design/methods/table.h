@@ -23,5 +23,6 @@
     ROW(LEVEL_AVERAGE, "level-average", .design = fw_design_level_average,                        \
         .finish = fw_share_level_headroom)                                                        \
     ROW(LEVEL_DEPENDENT, "level-dependent", .design = fw_design_level_dependent,                  \
-        .finish = fw_share_level_headroom)                                                        \
-    ROW(VOLTERRA, "volterra", .design = fw_design_volterra, .finish = fw_finish_volterra)
+        .finish = fw_share_level_headroom, .use = FW_LINEAR_ADDED)                                \
+    ROW(VOLTERRA, "volterra", .design = fw_design_volterra, .finish = fw_finish_volterra,         \
+        .use = FW_LINEAR_KEPT)

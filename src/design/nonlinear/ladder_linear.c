@@ -96,5 +96,6 @@ bool fw_channel_has_room_correction(const FwChannel *channel)
         filters = filters || (stage->role == FW_ROLE_CORRECTION && stage->kind != FW_STAGE_GAIN &&
                               stage->kind != FW_STAGE_DELAY);
     }
-    return filters && !fw_profile_note(channel->linear, SOURCE_NOTE);
+    return channel->corrected_on_paths ||
+           (filters && !fw_profile_note(channel->linear, SOURCE_NOTE));
 }

@@ -1,17 +1,23 @@
-/* The gain and delay that bring the outputs into line with each other, and under the ceiling. */
+/* The gain, delay and polarity that bring the outputs into line, and under the ceiling. */
 #pragma once
 
-#include "design/channel.h"
+#include "design/system/ways.h"
 
-/** What goes before a channel's linear correction. */
-typedef struct FwMatch {
-    double gain_db;
-    size_t delay_frames;
-} FwMatch;
+typedef struct FwMatching {
+    FwCorrected corrected;
+    FwWiring wiring;
+    FwSet left_out;  /**< Designed jointly later, so that they have no say in the ceiling. */
+    FwSet unmatched; /**< Too far in level from the rest. */
+} FwMatching;
 
 /**
- * `previous` are the linear corrections that the design started from, and `trims` come in as they
- * were with those. At least one channel must have been designed.
+ * The caller sets the wiring, `left_out`, and the system, seats and channels of `corrected`. One
+ * channel or more must be designed. Those that are not keep their place among the others.
  */
-void fw_match_channels(const FwChannel *channels, size_t count, FwProfile *const *previous,
-                       FwMatch *trims);
+void fw_match(FwScratch *scratch, FwMatching *matching);
+
+/** The same after the filters were designed again. Delays and polarities stay. */
+void fw_match_again(FwScratch *scratch, FwMatching *matching);
+
+/** Sets each channel's `match`, and says what a listener should know of it. */
+void fw_match_finish(const FwMatching *matching, FwChannel *channels);

@@ -7,3 +7,34 @@
 
 /** Notes in the take that it was made through this output's crossover stages. */
 void fw_take_record_crossover(FwMeasurement *take, const FwProfile *laid, size_t output);
+
+/*
+ * A take without that record passed through the profile's crossover, unless the profile's note
+ * "through-crossover" is "off".
+ */
+
+typedef enum FwTakeFit {
+    FW_TAKES_FIT,
+    FW_TAKES_CONVERT, /**< They passed through another crossover, which can be exchanged. */
+    FW_TAKES_LACK,    /**< That one shut out some of what the output now plays. */
+} FwTakeFit;
+
+/** Of the take that fits worst. */
+FwTakeFit fw_takes_fit(FwLoudspeaker loudspeaker, const FwProfile *laid, size_t output);
+
+/**
+ * The takes as they would be through the output's crossover. One that is converted keeps only its
+ * linear response, over the band that it covers. They last as long as the scratch and the
+ * originals.
+ */
+FwLoudspeaker fw_takes_through(FwScratch *scratch, FwLoudspeaker loudspeaker, const FwProfile *laid,
+                               size_t output);
+
+/** The takes as they would be with the loudspeaker's wires exchanged. They last likewise. */
+FwLoudspeaker fw_takes_inverted(FwScratch *scratch, FwLoudspeaker loudspeaker);
+
+/** Whether the takes that have no record, taken together, lack the crossovers' slopes. */
+bool fw_takes_lack_slopes(const FwLoudspeaker *loudspeakers, size_t count, const FwProfile *laid);
+
+/** The first take that has any weight, or NULL. */
+const FwMeasurement *fw_takes_first(FwLoudspeaker loudspeaker);

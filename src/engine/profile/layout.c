@@ -148,7 +148,8 @@ static bool lay_outputs(FwProfile *laid, const FwProfile *fitted, const FwLayout
         if (!lay_tone(laid, n, old, wanted, error) ||
             !(n < corrected_count ? fw_profile_add_from(laid, n, old, FW_CORRECTION_STAGES, error)
                                   : fw_output_append_match(&laid->outputs[n], fitted, 0, error)) ||
-            !lay_crossover(laid, n, old, wanted, &timings[n], error)) {
+            !lay_crossover(laid, n, old, wanted, &timings[n], error) ||
+            !fw_profile_put_label(laid, n, &wanted->label, error)) {
             return FW_FAIL_IN(error, "output %zu", n + 1);
         }
     }

@@ -3,6 +3,7 @@
 
 #include "engine/profile/crossover.h"
 #include "engine/profile/layout.h"
+#include "engine/profile/output_label.h"
 
 enum {
     FW_MAX_LAYOUT_BANDS = 64
@@ -16,6 +17,9 @@ typedef enum FwLayoutKey {
     FW_LAYOUT_POLARITY,
     FW_LAYOUT_DELAY,
     FW_LAYOUT_BAND,
+    FW_LAYOUT_NAME,
+    FW_LAYOUT_KIND,
+    FW_LAYOUT_PAIR,
     FW_LAYOUT_KEY_COUNT
 } FwLayoutKey;
 
@@ -29,6 +33,7 @@ typedef struct FwLayoutOutput {
     double delay_ms;
     FwBand bands[FW_MAX_LAYOUT_BANDS];
     size_t band_count;
+    FwOutputLabel label;
 } FwLayoutOutput;
 
 struct FwLayout {

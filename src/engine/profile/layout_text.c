@@ -238,14 +238,38 @@ static bool read_band(const char **text, FwLayoutOutput *output, FwError *error)
             read_amount(text, "the Q", "", band_q, &band->q, error));
 }
 
+/** Gives all the rest of the line. */
+static const char *take_rest(const char **text)
+{
+    const char *rest = skip_spaces(*text);
+    *text = rest + strlen(rest);
+    return rest;
+}
+
+static bool read_name(const char **text, FwLayoutOutput *output, FwError *error)
+{
+    return fw_label_set_name(&output->label, take_rest(text), error);
+}
+
+static bool read_kind(const char **text, FwLayoutOutput *output, FwError *error)
+{
+    return fw_label_set_kind(&output->label, take_rest(text), error);
+}
+
+static bool read_pair(const char **text, FwLayoutOutput *output, FwError *error)
+{
+    return fw_label_set_pair(&output->label, take_rest(text), error);
+}
+
 typedef bool Reader(const char **text, FwLayoutOutput *output, FwError *error);
 
 /* Both in the order of FwLayoutKey. */
 static const char *const key_names[FW_LAYOUT_KEY_COUNT + 1] = {
-    "from", "highpass", "lowpass", "gain", "polarity", "delay", "band",
+    "from", "highpass", "lowpass", "gain", "polarity", "delay", "band", "name", "kind", "pair",
 };
 static Reader *const readers[FW_LAYOUT_KEY_COUNT] = {
-    read_from, read_high_pass, read_low_pass, read_gain, read_polarity, read_delay, read_band,
+    read_from,  read_high_pass, read_low_pass, read_gain, read_polarity,
+    read_delay, read_band,      read_name,     read_kind, read_pair,
 };
 
 bool fw_layout_set(FwLayout *layout, size_t output, const char *key, const char *value,

@@ -1,6 +1,8 @@
 /* /design/run. */
 #include "ctl/job/child/inputs.h"
 #include "design/analysis/assessment.h"
+#include "design/system/output_figures.h"
+#include "design/system/prediction.h"
 #include "design/withheld.h"
 
 #include <time.h>
@@ -11,10 +13,12 @@ static FwProfile *design(FwChild *child, const FwTakeSet *takes, FwError *error)
         fw_error_set(error, FW_ERR_REFUSED, "there are no measurements; send /measure/start first");
         return NULL;
     }
+    /* This gives the layout a line for any high-pass that the daemon keeps in place. */
+    fw_profile_free(fw_child_lay_out(child, NULL));
     FwDesignOptions options = child->order.values.design;
     options.rate_hz = options.rate_hz ? options.rate_hz : (int)child->order.rate_hz;
     return fw_design(&(FwDesignRequest){&options, takes->measured, child->order.output_count,
-                                        child->profile, child->layout},
+                                        child->profile, child->layout, child->order.input_count},
                      error);
 }
 
@@ -39,36 +43,99 @@ static void tell_withheld(const FwProfile *profile, size_t output)
     }
 }
 
-static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
+/** Sums of deviations, for their mean. */
+typedef struct Tally {
+    double before_db;
+    double predicted_db;
+    double count;
+} Tally;
+
+static void add_to(Tally *tally, double before_db, double predicted_db)
 {
-    FwProfile *laid = fw_child_lay_out(child, error);
-    double before_db = 0;
-    double predicted_db = 0;
-    double count = 0;
-    bool assessed = laid != NULL;
-    for (size_t output = 0; assessed && output < child->order.output_count; output++) {
-        if (takes->measured[output].position_count == 0) {
-            continue;
+    *tally =
+        (Tally){tally->before_db + before_db, tally->predicted_db + predicted_db, tally->count + 1};
+}
+
+static void tell_deviation(size_t output, double before_db, double predicted_db, Tally *tally)
+{
+    fw_child_say(FW_MESSAGE("/design/result", FW_NUMBER(output + 1), FW_NUMBER(before_db),
+                            FW_NUMBER(predicted_db)));
+    add_to(tally, before_db, predicted_db);
+}
+
+/** In a joint design one loudspeaker alone has no target, so it stands for its first input's sum.
+ */
+static bool tell_output(const FwProfile *laid, const FwPrediction *prediction, size_t output,
+                        FwLoudspeaker takes, Tally *tally, FwError *error)
+{
+    const FwSystem *system = &prediction->system;
+    if (fw_profile_has_path_to(laid, output)) {
+        const size_t input = fw_set_first(fw_system_inputs_of(system, fw_set_of(output)));
+        for (size_t s = 0; s < prediction->count; s++) {
+            const FwSignalPrediction *sum = &prediction->signals[s];
+            if (fw_signal_inputs(sum->signal) == fw_set_of(input)) {
+                tell_deviation(output, sum->before.deviation_db, sum->after.deviation_db, tally);
+            }
         }
+    } else {
         FwAssessment result = {0};
-        assessed =
-            fw_assess(&(FwAssessmentRequest){laid, output, .before = takes->measured[output]},
-                      &result, error);
-        if (assessed) {
-            fw_child_say(FW_MESSAGE("/design/result", FW_NUMBER(output + 1),
-                                    FW_NUMBER(result.deviation_before_db),
-                                    FW_NUMBER(result.deviation_predicted_db)));
-            tell_withheld(laid, output);
+        if (!fw_assess(&(FwAssessmentRequest){laid, output, .before = takes}, &result, error)) {
+            return false;
         }
-        before_db += result.deviation_before_db;
-        predicted_db += result.deviation_predicted_db;
-        count++;
+        tell_deviation(output, result.deviation_before_db, result.deviation_predicted_db, tally);
         fw_assessment_free(&result);
     }
+    const FwOutputFigures figures = fw_output_figures(laid, system, output);
+    fw_child_say(FW_MESSAGE("/design/match", FW_NUMBER(output + 1), FW_NUMBER(figures.gain_db),
+                            FW_NUMBER(1000 * figures.latency_seconds),
+                            FW_NUMBER(figures.inverted)));
+    tell_withheld(laid, output);
+    return true;
+}
+
+/** Tallies each input, if any is a sum. */
+static Tally tell_sums(const FwProfile *laid, const FwPrediction *prediction)
+{
+    Tally inputs = {0};
+    bool summed = false;
+    for (size_t s = 0; s < prediction->count; s++) {
+        const FwSignalPrediction *sum = &prediction->signals[s];
+        const bool is_sum = fw_prediction_is_sum(sum, laid);
+        if (is_sum) {
+            fw_child_say(
+                FW_MESSAGE("/design/sum", FW_TEXT(sum->title.text),
+                           FW_NUMBER(sum->before.deviation_db), FW_NUMBER(sum->after.deviation_db),
+                           FW_NUMBER(sum->before.spread_db), FW_NUMBER(sum->after.spread_db)));
+        }
+        if (sum->signal.count == 1) {
+            add_to(&inputs, sum->before.deviation_db, sum->after.deviation_db);
+            summed = summed || is_sum;
+        }
+    }
+    return summed ? inputs : (Tally){0};
+}
+
+static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
+{
+    FW_SCRATCH(scratch);
+    FwProfile *laid = fw_child_lay_out(child, error);
+    FwPrediction *prediction = FW_TAKE(&scratch, FwPrediction, 1);
+    const FwPredictionRequest request = {laid, takes->measured,
+                                         .loudspeaker_count = child->order.output_count};
+    Tally outputs = {0};
+    bool told = laid && fw_prediction_make(&scratch, &request, prediction, error);
+    for (size_t output = 0; told && output < child->order.output_count; output++) {
+        told = takes->measured[output].position_count == 0 ||
+               tell_output(laid, prediction, output, takes->measured[output], &outputs, error);
+    }
+    if (told) {
+        const Tally sums = tell_sums(laid, prediction);
+        const Tally *tally = sums.count > 0 ? &sums : &outputs;
+        fw_child_summarise(child, "applied: the deviation was %.2f dB, and is predicted at %.2f dB",
+                           tally->before_db / tally->count, tally->predicted_db / tally->count);
+    }
     fw_profile_free(laid);
-    fw_child_summarise(child, "applied: the deviation was %.2f dB, and is predicted at %.2f dB",
-                       before_db / count, predicted_db / count);
-    return assessed;
+    return told;
 }
 
 bool fw_work_design(FwChild *child, FwError *error)

@@ -79,15 +79,39 @@ FwChannelRange fw_child_channels(const FwChild *child)
 static void add_take(FwLoudspeaker *loudspeaker, const char *path)
 {
     FwError error;
-    const FwMeasurement *take = fw_measurement_load(path, &error);
+    FwMeasurement *take = fw_measurement_load(path, &error);
     if (!take) {
         fw_log_warning("a take is left out: %s", error.message);
         return;
     }
+    /* The daemon's takes had a common time before their files said so. */
+    take->time_base = take->time_base == FW_TIME_UNKNOWN ? FW_TIME_COMMON : take->time_base;
     const FwMeasurement **positions = fw_reallocate(
         (void *)loudspeaker->positions, loudspeaker->position_count + 1, sizeof(void *));
     positions[loudspeaker->position_count++] = take;
     loudspeaker->positions = positions;
+}
+
+/** Whether every channel that has any take has one at this position. */
+static bool is_complete(const FwChild *child, int position)
+{
+    const char *state = child->order.state.text;
+    for (int channel = 1; channel <= (int)child->order.output_count; channel++) {
+        if (!fw_take_exists(state, channel, position) && fw_take_next(state, channel, 0) > 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void add_positions(const FwChild *child, int channel, bool complete, FwLoudspeaker *takes)
+{
+    const char *state = child->order.state.text;
+    for (int position = 0; (position = fw_take_next(state, channel, position));) {
+        if (is_complete(child, position) == complete) {
+            add_take(takes, fw_take_path(state, channel, position).text);
+        }
+    }
 }
 
 FwTakeSet fw_take_set_load(const FwChild *child)
@@ -95,9 +119,8 @@ FwTakeSet fw_take_set_load(const FwChild *child)
     const char *state = child->order.state.text;
     FwTakeSet takes = {.count = 0};
     for (int channel = 1; channel <= (int)child->order.output_count; channel++) {
-        for (int position = 0; (position = fw_take_next(state, channel, position));) {
-            add_take(&takes.measured[channel - 1], fw_take_path(state, channel, position).text);
-        }
+        add_positions(child, channel, true, &takes.measured[channel - 1]);
+        add_positions(child, channel, false, &takes.measured[channel - 1]);
         takes.count += takes.measured[channel - 1].position_count;
 
         const FwFilePath verification = fw_verification_path(state, child->profile_hash, channel);

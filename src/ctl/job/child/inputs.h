@@ -29,6 +29,9 @@ typedef struct FwTakeSet {
     size_t count;                               /**< Of measured takes, on all channels. */
 } FwTakeSet;
 
-/** Leaves out, with a warning, a take that cannot be read. */
+/**
+ * The positions that all channels have come first, so that takes of one seat are summed. Leaves
+ * out, with a warning, a take that cannot be read.
+ */
 FwTakeSet fw_take_set_load(const FwChild *child);
 void fw_take_set_free(FwTakeSet *takes);

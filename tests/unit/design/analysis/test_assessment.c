@@ -60,7 +60,7 @@ static void check_two_way(const char *crossover, FwMethodId method)
     options.band_hz = (FwRange){60, 16000};
     fw_setting_parse(fw_setting_find(fw_design_settings, "target"), &options, "flat", NULL);
     FwProfile *correction =
-        fw_design(&(FwDesignRequest){&options, loudspeakers, 2, NULL, layout}, &error);
+        fw_design(&(FwDesignRequest){&options, loudspeakers, 2, .layout = layout}, &error);
     assert_ok(correction != NULL, &error);
     FwProfile *laid = fw_layout_apply(layout, correction, RATE_HZ, 2, 2, &error);
 
