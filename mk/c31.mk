@@ -16,4 +16,4 @@ c31-toolchain:
 	@c31-port/toolchain >/dev/null
 
 test-c31: $(PROGRAM) c31-toolchain | need-test need-c31
-	@$(RUN_TESTS) --end-to-end --folder tests/c31
+	@$(RUN_TESTS) --end-to-end --only tests/c31

@@ -10,7 +10,7 @@ TEST_TOOLS +=
 export FLATWAVE_DATA ?= $(abspath ../shared/data)
 RUN_TESTS = FLATWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/run.py
 
-.PHONY: test test-acceptance test-tools test-threads test-asan test-tsan
+.PHONY: test test-acceptance test-tools test-threads test-daemon-threads test-asan test-tsan
 
 $(BUILD)/obj/tests/%.o: FW_CPPFLAGS += -Itests/unit
 $(call objects_of,$(call sources_in,tests)): | need-test
@@ -36,9 +36,17 @@ test-asan:
 	@FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/asan test \
 		CFLAGS='-O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
 
+# The daemon as a whole, through the tests that make its threads meet.
+THREADED_TESTS := $(patsubst %,tests/e2e/test_%.py,protection volume_cap daemon_mishaps \
+	osc_transports)
+
+test-daemon-threads: $(PROGRAM) | need-test
+	@$(RUN_TESTS) --end-to-end $(THREADED_TESTS:%=--only %)
+
 test-tsan:
-	@$(MAKE) BUILD=$(BUILD)/tsan test-threads CFLAGS='-O2 -g1 -fsanitize=thread'
+	@FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/tsan test-threads test-daemon-threads \
+		CFLAGS='-O2 -g1 -fsanitize=thread'
 
 # Whole sessions and many rooms, which take too long for `make test`.
 test-acceptance: test-tools
-	@$(RUN_TESTS) --end-to-end --folder tests/acceptance
+	@$(RUN_TESTS) --end-to-end --only tests/acceptance

@@ -32,12 +32,12 @@ def run_unit_program(path):
     return Counter(passed=passed, failed=failed, skipped=skipped)
 
 
-def run_end_to_end(folder):
+def run_end_to_end(paths):
     counts = Counter()
     with tempfile.NamedTemporaryFile(suffix=".xml") as report:
         status = subprocess.call([*NICE, sys.executable, "-B", "-m", "pytest", "-q", "-rfEsR",
                                   f"-n{END_TO_END_WORKERS}", f"--junitxml={report.name}",
-                                  *SECOND_TRY, folder])
+                                  *SECOND_TRY, *paths])
         for case in ElementTree.parse(report.name).iterfind(".//testcase[@name]"):
             tags = {child.tag for child in case}
             failed = tags & {"failure", "error"}
@@ -49,14 +49,14 @@ def run_end_to_end(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--end-to-end", action="store_true")
-    parser.add_argument("--folder", default="tests/e2e", help="where the pytest suite is")
+    parser.add_argument("--only", action="append", help="a pytest folder or file, for tests/e2e")
     parser.add_argument("programs", nargs="*")
     arguments = parser.parse_args()
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         counts = sum(pool.map(run_unit_program, arguments.programs), Counter())
     if arguments.end_to_end:
-        counts += run_end_to_end(arguments.folder)
+        counts += run_end_to_end(arguments.only or ["tests/e2e"])
     skipped = f", {counts['skipped']} skipped" if counts["skipped"] else ""
     print(f"{counts['passed']} passed, {counts['failed']} failed{skipped}")
     return int(counts["failed"] > 0)
