@@ -111,8 +111,7 @@ typedef struct Transforms {
 static void run_ours(void *context)
 {
     const Transforms *t = context;
-    t->kernels->forward(t->input, t->input + t->block_frames, t->spectrum, t->spectrum, 1,
-                        t->block_frames);
+    t->kernels->forward(t->input, t->input + t->block_frames, t->spectrum, t->block_frames);
     t->kernels->inverse(t->spectrum, t->output, t->block_frames);
 }
 

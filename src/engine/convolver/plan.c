@@ -16,10 +16,9 @@ enum {
     /** A segment's buffers take 52 bytes for each frame of its block, so long filters limit it. */
     LEAST_TAPS_PER_BLOCK_FRAME = 16,
     ALWAYS_AFFORDABLE_BLOCK_FRAMES = 8192,
-    /** A larger batch would spend more on its newest terms than it saves on the rest. */
+    /** The sums of a larger batch would not fit in the registers. */
     LARGEST_BATCH = 4,
-    /** The spectra of smaller blocks stay in the cache anyway. */
-    LEAST_BATCHED_BLOCK_FRAMES = 128,
+    LEAST_PARTITIONS_PER_BATCHED_BLOCK = 2,
 };
 
 /*
@@ -42,18 +41,6 @@ static double move_ns(double bytes)
     return bytes <= surely_cached_bytes ? 0.02 : bytes <= perhaps_cached_bytes ? 0.05 : 0.1;
 }
 
-/** Of a line or of a path, in each block: a share of them all, and the newest. */
-static double spectra_read(size_t partitions, size_t batch)
-{
-    return (double)partitions / (double)batch + (double)(batch - 1) / 2;
-}
-
-/** Of an output, in each block: partial sums, written and read again. */
-static double sums_carried(size_t batch)
-{
-    return 2 * (double)(batch - 1) / (double)batch;
-}
-
 typedef struct Task {
     FwConvolverSize size;
     size_t lanes;
@@ -61,10 +48,15 @@ typedef struct Task {
     const FwConvolverOptions *options;
 } Task;
 
+/** In each block. All but the top tier read about one partition, and somewhat more of the line. */
 static double spectra_moved(size_t partitions, size_t batch, const FwConvolverSize *size)
 {
-    return ((double)size->input_count + size->path_count) * spectra_read(partitions, batch) +
-           (double)size->output_count * sums_carried(batch);
+    const double lower_tiers = __builtin_ctzl(batch);
+    const double blocks = (double)batch;
+    const double filter = lower_tiers + ((double)partitions - blocks + 1) / blocks;
+    const double line = lower_tiers + (double)partitions / blocks;
+    return size->path_count * filter + (double)size->input_count * line +
+           (double)size->output_count * lower_tiers / 2;
 }
 
 /** For each frame. */
@@ -107,14 +99,11 @@ static FwSegmentPlan segment_for(size_t block, const FwConvolverPlan *plan, cons
                            .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
 }
 
-static size_t batch_for(const FwSegmentPlan *segment, const Task *task)
+static size_t batch_for(const FwSegmentPlan *segment)
 {
-    const size_t tiles = segment->block_frames / (task->lanes * FW_TILE_VECTORS);
-    const size_t most =
-        segment->block_frames < LEAST_BATCHED_BLOCK_FRAMES ? 1 : fw_min_size(tiles, LARGEST_BATCH);
     size_t batch = 1;
-    while (2 * batch <= most && spectra_moved(segment->partitions, 2 * batch, &task->size) <
-                                    spectra_moved(segment->partitions, batch, &task->size)) {
+    while (batch < LARGEST_BATCH &&
+           segment->partitions >= LEAST_PARTITIONS_PER_BATCHED_BLOCK * 2 * batch) {
         batch *= 2;
     }
     return batch;
@@ -143,7 +132,7 @@ static bool lay_out(FwConvolverPlan *plan, size_t blocks, bool direct, const Tas
         }
         segment->partitions =
             1 + ((end_tap - first_tap - 1) >> __builtin_ctzl(segment->block_frames));
-        segment->batch = batch_for(segment, task);
+        segment->batch = batch_for(segment);
         end_tap = first_tap;
     }
     return true;

@@ -39,7 +39,7 @@ FwScheduler *fw_scheduler_new(const FwSegmentPlan *plan, const FwRouting *routin
     scheduler->own_turns = 1 + options->extra_turns;
     scheduler->turn_count = fw_max_size(options->turn_count, 1);
     scheduler->output_count = routing->output_count;
-    scheduler->segment = fw_segment_new(plan, routing, kernels, arena);
+    scheduler->segment = fw_segment_new(plan, routing, kernels, options->turn, arena);
     if (scheduler->segment && options->workers && plan->due_frame) {
         scheduler->job = fw_pool_job_new(options->workers, finish_block, scheduler->segment,
                                          withdrawal_frame(scheduler));

@@ -14,9 +14,10 @@
 
 typedef struct FwSegment FwSegment;
 
-/** NULL if memory runs out. */
+/** Segments of different `turn` begin their batches in different blocks. NULL if memory runs out.
+ */
 FwSegment *fw_segment_new(const FwSegmentPlan *plan, const FwRouting *routing,
-                          const FwKernels *kernels, FwArena *arena);
+                          const FwKernels *kernels, size_t turn, FwArena *arena);
 
 /** Forgets the input so far. */
 void fw_segment_reset(FwSegment *segment);

@@ -5,38 +5,60 @@
 
 #include <stdint.h>
 
-/* Blocks are numbered from 1 after each reset, and 0 stands for none. */
+enum {
+    /** For batches of 1, 2 and 4 blocks. */
+    MOST_TIERS = 3
+};
 
+/** Blocks are numbered from 1 after each reset, and 0 stands for none. */
 typedef struct SegmentInput {
-    FwSpectrumLine line;  /**< Of no depth if the input has no partition here. */
+    float **line;         /**< A ring of spectra, listed twice so that no reader has to wrap. */
+    size_t depth;         /**< 0 if the input has no partition here. */
+    size_t slot;          /**< Of the newest. Older ones follow it. */
+    size_t filled;        /**< How many count. The rest are silence. */
     uint64_t first_block; /**< Where the sound that is in the line began. */
     uint64_t last_block;  /**< The latest that was not silent. */
 } SegmentInput;
 
-typedef struct SegmentOutput {
-    FwPartitionRun *runs;
+/** Neighbouring partitions of one path. Partition p meets the spectrum that is p blocks old. */
+typedef struct Run {
+    const SegmentInput *input;
+    size_t first;
+    size_t count;
+} Run;
+
+/**
+ * The products wait on memory, not on arithmetic, and partition p can serve p + 1 blocks with the
+ * input that there is. So tier t has the partitions from 2^t - 1 on, and is read only once in each
+ * batch of 2^t blocks, for all of their sums.
+ */
+typedef struct Tier {
+    Run *runs;
     size_t run_count;
     size_t partitions;
-    float *filter;        /**< Its spectra in the first slice. */
+    float *filter; /**< Its spectra in the first slice. */
+} Tier;
+
+typedef struct SegmentOutput {
     uint64_t first_block; /**< Since when any of its inputs has had sound. */
-    float *sum;
-    float *ahead;   /**< A partial sum for each block of a batch but the first. */
+    float *sums;    /**< This block's, then partial ones to come. NULL if it has no partition. */
     float *samples; /**< Two blocks if deferred: one plays while the other is made. */
+    Tier tiers[MOST_TIERS];
 } SegmentOutput;
 
 /**
- * The steps are each input's transform, each slice of the products, and each output's transform.
- * A slice is `slice_tiles` of each part of the spectrum, and there are as many parts as a batch has
- * blocks. The filters' spectra lie in the order in which they are read: by part, slice and output.
+ * The steps are each input's transform, the products of each slice of the spectrum, and each
+ * output's transform. A tier's spectra lie in the order of reading: by slice, output and run.
  */
 struct FwSegment {
     const FwKernels *kernels;
     FwSegmentPlan plan;
-    size_t tiles;
+    size_t tier_count;
     size_t slice_tiles;
     size_t slices;
-    size_t slice_floats; /**< Of the filters' spectra, in one part. */
-    float *work;
+    size_t slice_floats[MOST_TIERS]; /**< Of the filters' spectra. */
+    size_t spectrum_stride;
+    size_t batch_phase;
 
     /* In products of one bin. */
     uint64_t transform_cost;

@@ -21,34 +21,23 @@ enum {
     FW_RESAMPLING_SPAN = 8,
 };
 
-/** One input's latest spectra. Those of one tile lie together, so that a sum stays in registers. */
-typedef struct FwSpectrumLine {
-    float *spectra;
-    size_t depth;
-    size_t slot;   /**< The newest. Older ones follow it, and wrap round. */
-    size_t filled; /**< How many of them count. The rest are silence. */
-} FwSpectrumLine;
-
-/** Neighbouring partitions of one path. Partition p meets the spectrum that is p blocks old. */
-typedef struct FwPartitionRun {
-    const FwSpectrumLine *line;
-    size_t first;
-    size_t count;
-} FwPartitionRun;
-
-/** One output's sum of products, over some tiles. */
+/**
+ * Neighbouring partitions of one path times an input's spectra, for a batch of 1, 2 or 4 blocks.
+ * Partition p meets `signals[p + batch - 1]` for the first block, and one earlier for each next.
+ */
 typedef struct FwProduct {
-    const FwPartitionRun *runs;
-    size_t run_count;
-    const float *filter;  /**< For each of these tiles in turn, the partitions of each run. */
-    size_t ages;          /**< Spectra that are this many blocks old, or more, are left out. */
-    const float *carried; /**< If not NULL, a spectrum that is added to the sum. */
-    float *sum;
-
-    /** 1, 2 or 4 blocks. The sums of the later ones, less the input yet to come, go to `ahead`. */
+    const float *const *signals; /**< From the newest on. */
     size_t batch;
-    float *ahead;
-    size_t spectrum_tiles; /**< How far apart those are. */
+
+    /** Of these tiles alone: for each `batch`th of a tile, that part of each partition. */
+    const float *filter;
+    size_t partitions;
+    size_t terms; /**< How many of them to use. */
+
+    /** `to` is `from`, or zero if that is NULL, plus the products. A spectrum for each block. */
+    const float *from;
+    float *to;
+    size_t stride; /**< Floats from one of those to the next. */
 } FwProduct;
 
 /** w[n] = x[n] - a1 w[n-1] - a2 w[n-2], and y[n] = b0 w[n] + b1 w[n-1]. */
@@ -74,11 +63,8 @@ typedef struct FwKernels {
     /**
      * Two blocks of `frames` to `frames` complex bins, in an order that only these kernels know.
      * `frames` is a power of two from a tile to FW_MAX_BLOCK_FRAMES. A NULL block is silence.
-     * The spectrum's tiles go to every `stride`th tile of `spectrum`. `work` holds two blocks, and
-     * may be `spectrum` if the stride is 1.
      */
-    void (*forward)(const float *older, const float *newer, float *work, float *spectrum,
-                    size_t stride, size_t frames);
+    void (*forward)(const float *older, const float *newer, float *spectrum, size_t frames);
 
     /** Back to the newer block, times `frames`. Spoils the spectrum. */
     void (*inverse)(float *spectrum, float *newer, size_t frames);

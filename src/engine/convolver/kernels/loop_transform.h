@@ -137,7 +137,7 @@ INLINED void pass(const Stretch *stretch, size_t span, void step(Complex[4], con
  * upper halves in the other, with neighbouring nodes in neighbouring lanes, so that each level is
  * one zip and one split. If `paired`, the level that parts the siblings is still to do.
  */
-INLINED void split_lanes(const Stretch *stretch, bool paired, Complex *spectrum, size_t stride)
+INLINED void split_lanes(const Stretch *stretch, bool paired)
 {
     for (size_t v = stretch->first; v < stretch->end; v += 4) {
         const size_t node = node_of(stretch, v, 2);
@@ -156,7 +156,7 @@ INLINED void split_lanes(const Stretch *stretch, bool paired, Complex *spectrum,
                 split(&x[k], &x[k + 1], twiddles_at((node + k / 2) * nodes, nodes));
             }
         }
-        scatter(x, spectrum + v * stride, 1);
+        scatter(x, stretch->bins + v, 1);
     }
 }
 
@@ -198,11 +198,11 @@ INLINED Floats load_or_silence(const float *block, size_t frame)
     return block ? load(block + frame) : (Floats){0};
 }
 
-static void transform_forward(const float *older, const float *newer, float *work, float *spectrum,
-                              size_t stride, size_t frames)
+static void transform_forward(const float *older, const float *newer, float *spectrum,
+                              size_t frames)
 {
     const size_t total = frames / LANES;
-    Complex *bins = (Complex *)work;
+    Complex *bins = (Complex *)spectrum;
     const Stretch whole = {bins, total, 0, total};
 
     const Family top = family_at(1);
@@ -228,7 +228,7 @@ static void transform_forward(const float *older, const float *newer, float *wor
         for (; span >= 4; span /= 4) {
             pass(&stretch, span, split_twice);
         }
-        split_lanes(&stretch, span == 2, (Complex *)spectrum, stride);
+        split_lanes(&stretch, span == 2);
     }
 }
 

@@ -43,18 +43,16 @@ static double block_error_db(const FwKernels *kernels, size_t block)
     float *response = FW_TAKE(&scratch, float, 2 * block);
     float *spectrum = FW_TAKE(&scratch, float, 2 * block);
     float *output = FW_TAKE(&scratch, float, 2 * block);
-    const FwSpectrumLine line = {FW_TAKE(&scratch, float, 2 * block), .depth = 1, .filled = 1};
-    const FwProduct product = {.runs = &(FwPartitionRun){&line, 0, 1},
-                               .run_count = 1,
+    const FwProduct product = {.signals = (const float *[]){spectrum},
+                               .batch = 1,
                                .filter = response,
-                               .ages = 1,
-                               .sum = spectrum,
-                               .batch = 1};
+                               .partitions = 1,
+                               .terms = 1,
+                               .to = spectrum};
 
-    kernels->forward(filter.taps, NULL, response, response, 1, block);
+    kernels->forward(filter.taps, NULL, response, block);
     for (size_t half = 0; half < 2; half++) {
-        kernels->forward(half ? input : NULL, input + half * block, spectrum, line.spectra, 1,
-                         block);
+        kernels->forward(half ? input : NULL, input + half * block, spectrum, block);
         kernels->multiply(&product, 0, block / kernels->tile_frames);
         kernels->inverse(spectrum, output + half * block, block);
     }
@@ -74,60 +72,46 @@ TEST(transforms_of_every_size_convolve)
     }
 }
 
-/** Adds one tile's products in plain C. A tile is vectors of real and imaginary parts in turn. */
-static void add_true_products(double complex *sum, const float *x, const float *h, size_t bins)
+/** Spectra are vectors of real and imaginary parts in turn. */
+static double complex bin_of(const float *spectrum, size_t bin, size_t lanes)
 {
-    const size_t lanes = bins / FW_TILE_VECTORS;
-    for (size_t bin = 0; bin < bins; bin++) {
-        const size_t at = bin + bin / lanes * lanes;
-        sum[bin] += (x[at] + I * (double)x[at + lanes]) * (h[at] + I * (double)h[at + lanes]);
-    }
-}
-
-static void check_tile(const float *tile, const double complex *truth, size_t bins)
-{
-    const size_t lanes = bins / FW_TILE_VECTORS;
-    for (size_t bin = 0; bin < bins; bin++) {
-        const size_t at = bin + bin / lanes * lanes;
-        assert_at_most(cabs((tile[at] + I * (double)tile[at + lanes]) - truth[bin]), 2e-6);
-    }
+    const size_t at = bin + bin / lanes * lanes;
+    return spectrum[at] + I * (double)spectrum[at + lanes];
 }
 
 static void check_products(const FwKernels *kernels, size_t batch)
 {
     FW_SCRATCH(scratch);
-    const size_t bins = kernels->tile_frames;
-    const size_t floats = 2 * bins;
-    const FwSpectrumLine lines[] = {{uniform_noise(&scratch, 5 * floats, 1), 5, 3, 5},
-                                    {uniform_noise(&scratch, 9 * floats, 2), 9, 8, 7}};
-    const FwPartitionRun runs[] = {{&lines[0], 0, 5}, {&lines[1], 1, 1}, {&lines[1], 6, 3}};
-    const FwProduct p = {.runs = runs,
-                         .run_count = FW_COUNT(runs),
-                         .filter = uniform_noise(&scratch, 9 * floats, 3),
-                         .ages = SIZE_MAX,
-                         .sum = FW_TAKE(&scratch, float, floats),
+    const size_t lanes = kernels->tile_frames / FW_TILE_VECTORS;
+    const size_t bins = 2 * kernels->tile_frames;
+    const size_t piece = kernels->tile_frames / batch;
+    const float *signals[8];
+    for (size_t i = 0; i < FW_COUNT(signals); i++) {
+        signals[i] = uniform_noise(&scratch, 2 * bins, i);
+    }
+    const FwProduct p = {.signals = signals,
                          .batch = batch,
-                         .ahead = FW_TAKE(&scratch, float, 3 * floats),
-                         .spectrum_tiles = 1};
-    kernels->multiply(&p, 0, 1);
+                         .filter = uniform_noise(&scratch, 2 * bins * 6, 10),
+                         .partitions = 6,
+                         .terms = 5,
+                         .from = uniform_noise(&scratch, 2 * bins * batch, 11),
+                         .to = FW_TAKE(&scratch, float, 2 * bins * batch),
+                         .stride = 2 * bins};
+    kernels->multiply(&p, 0, 2);
 
-    for (size_t lead = 0; lead < batch; lead++) {
-        double complex *sum = FW_TAKE(&scratch, double complex, bins);
-        const float *filter = p.filter;
-        for (const FwPartitionRun *run = runs; run < runs + p.run_count; run++) {
-            const FwSpectrumLine *line = run->line;
-            for (size_t k = run->first; k < run->first + run->count; k++, filter += floats) {
-                if (k >= lead && k - lead < line->filled) {
-                    const size_t slot = (line->slot + k - lead) % line->depth;
-                    add_true_products(sum, line->spectra + slot * floats, filter, bins);
-                }
-            }
+    for (size_t i = 0; i < batch * bins; i++) {
+        const size_t bin = i % bins;
+        double complex truth = bin_of(p.from, i, lanes);
+        for (size_t term = 0; term < p.terms; term++) {
+            const size_t place = (bin / piece * p.partitions + term) * piece + bin % piece;
+            truth += bin_of(signals[term + batch - 1 - i / bins], bin, lanes) *
+                     bin_of(p.filter, place, lanes);
         }
-        check_tile(lead == 0 ? p.sum : p.ahead + (lead - 1) * floats, sum, bins);
+        assert_at_most(cabs(bin_of(p.to, i, lanes) - truth), 2e-6);
     }
 }
 
-TEST(products_wrap_round_the_line_and_look_ahead)
+TEST(products_add_to_the_sums_of_each_block_of_a_batch)
 {
     const FwKernels *kernels;
     for (size_t k = 0; (kernels = fw_kernels_available(k)); k++) {
@@ -178,7 +162,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_direct_form_equals_the_sum_of_products),
         cmocka_unit_test(transforms_of_every_size_convolve),
-        cmocka_unit_test(products_wrap_round_the_line_and_look_ahead),
+        cmocka_unit_test(products_add_to_the_sums_of_each_block_of_a_batch),
         cmocka_unit_test(the_environment_forces_a_kernel),
 #if defined(__x86_64__) || defined(__aarch64__)
         cmocka_unit_test(vector_kernels_come_before_plain_c),
