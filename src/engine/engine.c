@@ -5,16 +5,9 @@
 #include "engine/profile/convert.h"
 #include "engine/profile/response.h"
 #include "engine/realtime.h"
-#include "engine/samples.h"
 #include "engine/stages/kinds.h"
 
 #include <stdlib.h>
-
-/**
- * +40 dBFS. A greater sample is a fault upstream, and would ring through the filters at the
- * limiter's ceiling, however low the volume is.
- */
-static const float loudest_input = 100;
 
 const FwEngineSettings fw_engine_defaults = {
     .limiter_threshold_db = 0,
@@ -105,15 +98,6 @@ void fw_engine_free(FwEngine *engine)
     free(engine);
 }
 
-/** Level-dependent stages come before the volume, but act on the level after it. */
-static void tell_stages_the_gain(FwEngine *engine)
-{
-    for (size_t n = 0; n < engine->output_count; n++) {
-        const float gain = (float)fw_atomic_controls_unmuted_gain(&engine->controls, n);
-        atomic_store_explicit(&engine->links[n].gain, gain, memory_order_relaxed);
-    }
-}
-
 static bool meters_gain(const FwOutput *output)
 {
     bool found = false;
@@ -138,7 +122,7 @@ static void take_note_of(FwEngine *engine, const FwProfile *profile)
 bool fw_engine_set_profile(FwEngine *engine, const FwProfile *profile, FwError *error)
 {
     fw_engine_collect(engine);
-    tell_stages_the_gain(engine);
+    fw_engine_tell_stages_the_gain(engine);
     const FwChainOptions options = {
         .convolver = {.period_frames = engine->controls.period_frames,
                       .uniform = engine->partition == FW_PARTITION_UNIFORM,
@@ -168,94 +152,4 @@ void fw_engine_collect(FwEngine *engine)
 bool fw_engine_is_settled(const FwEngine *engine)
 {
     return fw_switcher_is_settled(engine->switcher);
-}
-
-static void reset_now(FwEngine *engine)
-{
-    fw_input_history_forget(engine->history);
-    fw_loudness_reset(engine->loudness);
-    fw_switcher_reset(engine->switcher);
-    fw_output_stage_reset(engine->output_stage);
-}
-
-static void count_scrubbed(FwEngine *engine, size_t samples)
-{
-    if (samples > 0) {
-        engine->scrubbed_samples += samples;
-    }
-}
-
-static void offset_buffers(float *const *buffers, size_t count, size_t start, float **block)
-{
-    for (size_t n = 0; n < count; n++) {
-        block[n] = buffers[n] + start;
-    }
-}
-
-/** The one copy of the input scrubs it, records it, and frees its buffers to be outputs. */
-static size_t correct_block(FwEngine *engine, const float *const *inputs, float *const *outputs,
-                            size_t start, size_t most_frames)
-{
-    float *clean[FW_MAX_CHANNELS];
-    const size_t frames = fw_input_history_open(engine->history, most_frames, clean);
-    for (size_t n = 0; n < engine->input_count; n++) {
-        count_scrubbed(engine,
-                       fw_samples_scrub(inputs[n] + start, clean[n], frames, loudest_input));
-    }
-    const FwLoudnessSettings loudness = fw_atomic_controls_loudness(&engine->controls);
-    fw_loudness_run(engine->loudness, &loudness, engine->controls.volume_db, clean, frames);
-
-    float *block[FW_MAX_CHANNELS];
-    offset_buffers(outputs, engine->output_count, start, block);
-    fw_switcher_run(engine->switcher, engine->controls.bypass, (const float *const *)clean, block,
-                    frames);
-    fw_input_history_close(engine->history, frames);
-    return frames;
-}
-
-void fw_engine_correct(FwEngine *engine, const float *const *inputs, float *const *outputs,
-                       size_t frames)
-{
-    FW_FLUSH_DENORMALS();
-    FwAtomicControls *controls = &engine->controls;
-    if (controls->reset_wanted && atomic_exchange(&controls->reset_wanted, false)) {
-        reset_now(engine);
-    }
-    /* A callback may come in pieces, and the workers get no time between those. */
-    fw_thread_pool_set_period(engine->workers, fw_max_size(frames, controls->period_frames));
-    fw_thread_pool_set_waiting(engine->workers,
-                               controls->freewheel || controls->period_frames == 0);
-    tell_stages_the_gain(engine);
-    for (size_t done = 0; done < frames;) {
-        done += correct_block(engine, inputs, outputs, done, frames - done);
-    }
-    fw_input_history_mark(engine->history);
-}
-
-void fw_engine_finish(FwEngine *engine, float *const *outputs, size_t frames)
-{
-    FW_FLUSH_DENORMALS();
-    FwOutputPath paths[FW_MAX_CHANNELS];
-    for (size_t n = 0; n < engine->output_count; n++) {
-        paths[n] = fw_atomic_controls_path(&engine->controls, n);
-    }
-    for (size_t done = 0; done < frames; done += FW_BLOCK_FRAMES) {
-        float *block[FW_MAX_CHANNELS];
-        offset_buffers(outputs, engine->output_count, done, block);
-        const size_t scrubbed = fw_output_stage_run(engine->output_stage, paths, block,
-                                                    fw_min_size(frames - done, FW_BLOCK_FRAMES));
-        /* The input was finite, so a filter has overflowed, and would not recover by itself. */
-        if (scrubbed > 0) {
-            count_scrubbed(engine, scrubbed);
-            fw_engine_reset(engine);
-        }
-    }
-}
-
-void fw_engine_run(FwEngine *engine, const float *const *inputs, float *const *outputs,
-                   size_t frames)
-{
-    FW_FLUSH_DENORMALS(); /* Once, so that the scopes within find nothing to change. */
-    fw_engine_correct(engine, inputs, outputs, frames);
-    fw_engine_finish(engine, outputs, frames);
 }

@@ -1,7 +1,8 @@
-/* The inside of an FwEngine, shared by engine.c and engine_controls.c. */
+/* The inside of an FwEngine, shared by engine.c, engine_run.c and engine_controls.c. */
 #pragma once
 
 #include "engine/engine.h"
+#include "engine/idle.h"
 #include "engine/switcher.h"
 
 typedef struct FwAtomicTrim {
@@ -40,6 +41,7 @@ struct FwEngine {
     FwLoudness *loudness;
     FwSwitcher *switcher;
     FwOutputStage *output_stage;
+    FwIdle idle;
 
     FwAtomicControls controls;
     FwOutputLink links[FW_MAX_CHANNELS];
@@ -54,3 +56,6 @@ void fw_atomic_controls_init(FwAtomicControls *controls, size_t period_frames);
 double fw_atomic_controls_unmuted_gain(const FwAtomicControls *controls, size_t channel);
 FwOutputPath fw_atomic_controls_path(const FwAtomicControls *controls, size_t channel);
 FwLoudnessSettings fw_atomic_controls_loudness(const FwAtomicControls *controls);
+
+/** Realtime. Level-dependent stages come before the volume, but act on the level after it. */
+void fw_engine_tell_stages_the_gain(FwEngine *engine);

@@ -37,7 +37,7 @@ FwInputHistory *fw_input_history_new(size_t channels)
     history->size = fw_min_size(MOST_SAMPLES / fw_next_power_of_two(channels), FW_MAX_TAPS) +
                     SLACK_FRAMES + FW_BLOCK_FRAMES;
     history->stride = history->size + FW_BLOCK_FRAMES + STAGGER_FRAMES;
-    history->samples = fw_realtime_allocate(channels, history->stride * sizeof(float));
+    history->samples = fw_realtime_map(channels * history->stride * sizeof(float));
     atomic_init(&history->held_from, UINT64_MAX);
     if (!history->samples) {
         free(history);
@@ -49,7 +49,7 @@ FwInputHistory *fw_input_history_new(size_t channels)
 void fw_input_history_free(FwInputHistory *history)
 {
     if (history) {
-        free(history->samples);
+        fw_realtime_unmap(history->samples, history->channels * history->stride * sizeof(float));
         free(history);
     }
 }

@@ -6,6 +6,12 @@
 
 #include <stdlib.h>
 
+enum {
+    MOST_WAKING_CALLBACKS = 16,
+    /** Whole blocks of any convolver's head, which then stay in step with the callbacks. */
+    WAKING_UNIT_FRAMES = 1024,
+};
+
 bool fw_spare_buffers_init(FwSpareBuffers *spare, size_t channels)
 {
     spare->samples = fw_realtime_allocate(channels, FW_BLOCK_FRAMES * sizeof(float));
@@ -15,6 +21,28 @@ bool fw_spare_buffers_init(FwSpareBuffers *spare, size_t channels)
     return spare->samples != NULL;
 }
 
+/**
+ * Gains and short delays wake at once. The crossovers that stand in for a matrix's bass management
+ * may take a few callbacks, since running them unheard would cost more than that matrix does.
+ */
+static void plan_waking(FwProgram *program, const FwProfile *plain, bool matrix)
+{
+    const size_t memory_frames = fw_chain_memory_frames(program->bypass);
+    bool filters = false;
+    for (size_t n = 0; n < plain->output_count; n++) {
+        filters |= fw_routes_memory_frames(plain, n, FW_CROSSOVER_STAGES) > 0;
+    }
+    program->waking_step = FW_WAKING_SAMPLES / fw_max_size(plain->output_count, plain->path_count);
+    if (!filters) {
+        program->waking_frames = memory_frames;
+        program->may_rest = memory_frames <= program->waking_step;
+        return;
+    }
+    program->waking_frames = (memory_frames / WAKING_UNIT_FRAMES + 1) * WAKING_UNIT_FRAMES;
+    program->may_rest = matrix && program->waking_frames <= FW_WAKING_SAMPLES &&
+                        program->waking_frames <= MOST_WAKING_CALLBACKS * program->waking_step;
+}
+
 static bool start_bypass(FwProgram *program, const FwProfile *profile,
                          const FwChainOptions *options, FwError *error)
 {
@@ -22,11 +50,9 @@ static bool start_bypass(FwProgram *program, const FwProfile *profile,
     const FwChainOptions unmetered = {.convolver = options->convolver};
     program->bypass = plain ? fw_chain_new(plain, &unmetered, error) : NULL;
     if (program->bypass) {
-        const size_t signals = fw_max_size(plain->output_count, plain->path_count);
-        program->may_rest = fw_chain_memory_frames(program->bypass) * signals <= FW_WAKING_SAMPLES;
-        for (size_t n = 0; n < plain->output_count; n++) {
-            program->may_rest &= fw_routes_memory_frames(plain, n, FW_CROSSOVER_STAGES) == 0;
-        }
+        program->memory_frames = fw_max_size(fw_chain_memory_frames(program->full),
+                                             fw_chain_memory_frames(program->bypass));
+        plan_waking(program, plain, fw_profile_is_matrix(profile));
     }
     fw_profile_free(plain);
     return program->bypass != NULL;
@@ -79,6 +105,7 @@ void fw_program_feed(FwProgram *program, const FwInputHistory *history, uint64_t
         fw_chain_run(program->bypass, inputs, spare->channels, frames);
         program->fed_to += frames;
     }
+    program->bypass_fed_to = program->fed_to;
 }
 
 bool fw_program_prime(FwProgram *program, FwInputHistory *history, size_t period_frames,
@@ -90,6 +117,7 @@ bool fw_program_prime(FwProgram *program, FwInputHistory *history, size_t period
     }
     program->fed_from = fw_input_history_hold(history, memory_frames(program), period_frames);
     program->fed_to = program->fed_from;
+    program->bypass_fed_to = program->fed_from;
 
     /* Each lap covers what arrived during the one before. If that does not shrink, it never will.
      */
@@ -117,6 +145,7 @@ void fw_program_restart(FwProgram *program, uint64_t position)
     }
     program->fed_from = position;
     program->fed_to = position;
+    program->bypass_fed_to = position;
 }
 
 void fw_program_go_live(FwProgram *program)
@@ -125,20 +154,35 @@ void fw_program_go_live(FwProgram *program)
     fw_chain_go_live(program->bypass);
 }
 
-void fw_program_wake(FwProgram *program, const FwInputHistory *history, const FwSpareBuffers *spare)
+bool fw_program_wake(FwProgram *program, const FwInputHistory *history, const FwSpareBuffers *spare,
+                     size_t frames)
 {
-    if (!program || !program->resting) {
-        return;
+    if (!program || program->bypass_fed_to == program->fed_to) {
+        return true;
     }
-    program->resting = false;
-    fw_chain_reset(program->bypass);
     const size_t known = (size_t)(program->fed_to - fw_input_history_start(history));
-    for (size_t left = fw_min_size(fw_chain_memory_frames(program->bypass), known); left > 0;) {
-        const float *inputs[FW_MAX_CHANNELS];
-        const size_t frames = fw_input_history_view(history, program->fed_to - left, left, inputs);
-        fw_chain_run(program->bypass, inputs, spare->channels, frames);
-        left -= frames;
+    const uint64_t start = program->fed_to - fw_min_size(program->waking_frames, known);
+    if (program->bypass_fed_to < start) {
+        fw_chain_reset(program->bypass);
+        program->bypass_fed_to = start;
     }
+    /* The present moves on by `frames` in each callback. */
+    const size_t most = frames + fw_max_size(program->waking_step, frames);
+    for (size_t left = fw_min_size((size_t)(program->fed_to - program->bypass_fed_to), most);
+         left > 0;) {
+        const float *inputs[FW_MAX_CHANNELS];
+        const size_t piece = fw_input_history_view(history, program->bypass_fed_to, left, inputs);
+        fw_chain_run(program->bypass, inputs, spare->channels, piece);
+        program->bypass_fed_to += piece;
+        left -= piece;
+    }
+    return program->bypass_fed_to == program->fed_to;
+}
+
+void fw_program_skip(FwProgram *program, size_t frames)
+{
+    program->bypass_fed_to += program->bypass_fed_to == program->fed_to ? frames : 0;
+    program->fed_to += frames;
 }
 
 void fw_program_run(FwProgram *program, const FwRamp *bypass, const float *const *inputs,
@@ -146,15 +190,11 @@ void fw_program_run(FwProgram *program, const FwRamp *bypass, const float *const
 {
     program->fed_to += frames;
     const bool moving = bypass->frames_left > 0;
-    if (!moving && bypass->target == 1) {
-        fw_chain_run(program->full, inputs, spare->channels, frames);
-        fw_chain_run(program->bypass, inputs, outputs, frames);
-        return;
-    }
-    fw_chain_run(program->full, inputs, outputs, frames);
-    program->resting = program->may_rest && !moving;
-    if (!program->resting) {
-        fw_chain_run(program->bypass, inputs, spare->channels, frames);
+    const bool bypassed = !moving && bypass->target == 1;
+    fw_chain_run(program->full, inputs, bypassed ? spare->channels : outputs, frames);
+    if (moving || bypassed || !program->may_rest) {
+        fw_chain_run(program->bypass, inputs, bypassed ? outputs : spare->channels, frames);
+        program->bypass_fed_to = program->fed_to;
     }
     for (size_t n = 0; moving && n < program->output_count; n++) {
         fw_ramp_crossfade(bypass, spare->channels[n], outputs[n], frames);

@@ -14,9 +14,13 @@ typedef struct FwProgram {
     FwChain *full;
     FwChain *bypass;
     size_t output_count;
-    bool
-        may_rest; /**< The bypass chain is only gains and short delays, and need not run unheard. */
-    bool resting;
+    size_t memory_frames; /**< Of whichever chain has the longer. */
+
+    bool may_rest;          /**< The bypass chain is quick to wake, and need not run unheard. */
+    size_t waking_frames;   /**< How much history that takes, */
+    size_t waking_step;     /**< and how much of it one callback can give. */
+    uint64_t bypass_fed_to; /**< Behind `fed_to` while it rests. */
+
     uint64_t serial;
     uint64_t fed_from; /**< It has been given the history from here... */
     uint64_t fed_to;   /**< ...up to here. */
@@ -52,9 +56,15 @@ void fw_program_feed(FwProgram *program, const FwInputHistory *history, uint64_t
 void fw_program_restart(FwProgram *program, uint64_t position);
 void fw_program_go_live(FwProgram *program);
 
-/** Brings a resting bypass chain up to date. It must come before a block in which that is heard. */
-void fw_program_wake(FwProgram *program, const FwInputHistory *history,
-                     const FwSpareBuffers *spare);
+/**
+ * Brings a resting bypass chain nearer to the present, in a callback of `frames`. It may be heard
+ * in this block only if the result is true. A NULL program is always awake.
+ */
+bool fw_program_wake(FwProgram *program, const FwInputHistory *history, const FwSpareBuffers *spare,
+                     size_t frames);
+
+/** Counts a block of silence as run. */
+void fw_program_skip(FwProgram *program, size_t frames);
 
 /** One block. `bypass` is the share of the stand-in. */
 void fw_program_run(FwProgram *program, const FwRamp *bypass, const float *const *inputs,

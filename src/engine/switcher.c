@@ -131,15 +131,21 @@ static void take_over(FwSwitcher *switcher, uint64_t now, size_t frames, size_t 
 }
 
 /** Just after a gap in the history, a resting bypass chain would start with a piece missing. */
-static void follow_bypass(FwSwitcher *switcher, bool bypass, uint64_t now, size_t fade_frames)
+static void follow_bypass(FwSwitcher *switcher, bool bypass, uint64_t now, size_t frames,
+                          size_t fade_frames)
 {
     if (bypass && switcher->bypass_share.target == 0) {
         const uint64_t start = fw_input_history_start(switcher->history);
         if (start != switcher->silence_end && start + FW_WAKING_SAMPLES > now) {
             return;
         }
-        fw_program_wake(switcher->current, switcher->history, &switcher->unheard);
-        fw_program_wake(switcher->outgoing, switcher->history, &switcher->unheard);
+        const bool current =
+            fw_program_wake(switcher->current, switcher->history, &switcher->unheard, frames);
+        const bool outgoing =
+            fw_program_wake(switcher->outgoing, switcher->history, &switcher->unheard, frames);
+        if (!current || !outgoing) {
+            return;
+        }
     }
     fw_ramp_aim(&switcher->bypass_share, bypass ? 1 : 0, fade_frames);
 }
@@ -157,6 +163,18 @@ static void play(FwSwitcher *switcher, FwProgram *program, const float *const *i
     }
 }
 
+bool fw_switcher_skip(FwSwitcher *switcher, const FwIdle *idle, bool bypass, size_t frames)
+{
+    FwProgram *program = switcher->current;
+    const FwRamp *share = &switcher->bypass_share;
+    if (!program || !fw_switcher_is_settled(switcher) || share->frames_left > 0 ||
+        bypass != (share->target == 1) || !fw_idle_is_reached(idle, program->memory_frames)) {
+        return false;
+    }
+    fw_program_skip(program, frames);
+    return true;
+}
+
 void fw_switcher_run(FwSwitcher *switcher, bool bypass, const float *const *inputs,
                      float *const *outputs, size_t frames)
 {
@@ -164,7 +182,7 @@ void fw_switcher_run(FwSwitcher *switcher, bool bypass, const float *const *inpu
     const uint64_t now = fw_input_history_end(switcher->history);
     const size_t fade_frames = now == switcher->silence_end ? 0 : switcher->fade_frames;
     take_over(switcher, now, frames, fade_frames);
-    follow_bypass(switcher, bypass, now, fade_frames);
+    follow_bypass(switcher, bypass, now, frames, fade_frames);
 
     play(switcher, switcher->current, inputs, outputs, frames);
     if (switcher->outgoing_share.frames_left > 0) {

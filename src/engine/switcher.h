@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "engine/idle.h"
 #include "engine/program.h"
 
 typedef struct FwSwitcher FwSwitcher;
@@ -26,6 +27,12 @@ bool fw_switcher_is_settled(const FwSwitcher *switcher);
 
 /** Audio thread. Follows fw_input_history_forget(): all before this point counts as silence. */
 void fw_switcher_reset(FwSwitcher *switcher);
+
+/**
+ * Audio thread. Lets a block of silence pass without running the program, if that has played all
+ * its tails and nothing is changing. Otherwise false, and the block must be run.
+ */
+bool fw_switcher_skip(FwSwitcher *switcher, const FwIdle *idle, bool bypass, size_t frames);
 
 /** Audio thread. `inputs` is the block of the history that is open. */
 void fw_switcher_run(FwSwitcher *switcher, bool bypass, const float *const *inputs,

@@ -43,6 +43,9 @@ struct FwLoudness {
     double contour_phon[2]; /* The reference and the level heard that `contour_db` is for. */
     double contour_db[FW_CONTOUR_POINTS];
     double boost_db[FW_CONTOUR_POINTS];
+    FwLoudnessSettings settings; /* What the latest curve was made for. */
+    double volume_db;
+    bool steady;  /* It was the same as the one before. */
     bool flat;    /* The latest curve is. */
     bool resting; /* So was the one before, and the filters are not being run. */
     Channel channels[];
@@ -106,6 +109,9 @@ static void next_curve(FwLoudness *loudness, const FwLoudnessSettings *settings,
     update_contour(loudness, settings->reference_phon,
                    fmax(settings->reference_phon - below_db, FW_LEAST_CONTOUR_PHON));
     bool flat = true;
+    loudness->settings = *settings;
+    loudness->volume_db = volume_db;
+    loudness->steady = true;
     for (size_t point = 0; point < FW_CONTOUR_POINTS; point++) {
         const double wanted_db = fw_clamp(loudness->contour_db[point], -limit_db, limit_db);
         const double gap_db = wanted_db - loudness->boost_db[point];
@@ -113,6 +119,7 @@ static void next_curve(FwLoudness *loudness, const FwLoudnessSettings *settings,
         const double share = growing ? loudness->rising_share : loudness->falling_share;
         loudness->boost_db[point] =
             wanted_db - (fabs(gap_db) < ARRIVED_DB ? 0 : 1 - share) * gap_db;
+        loudness->steady &= gap_db == 0;
         flat = flat && loudness->boost_db[point] == 0;
     }
     const bool resting = flat && loudness->flat;
@@ -128,10 +135,27 @@ static void next_curve(FwLoudness *loudness, const FwLoudnessSettings *settings,
     }
 }
 
+static bool stays_flat(const FwLoudness *loudness, const FwLoudnessSettings *settings,
+                       double volume_db)
+{
+    return loudness->resting && (!settings->enabled || volume_db >= settings->reference_db);
+}
+
+bool fw_loudness_is_steady(const FwLoudness *loudness, const FwLoudnessSettings *settings,
+                           double volume_db)
+{
+    const FwLoudnessSettings *last = &loudness->settings;
+    return stays_flat(loudness, settings, volume_db) ||
+           (loudness->steady && volume_db == loudness->volume_db &&
+            settings->enabled == last->enabled && settings->reference_db == last->reference_db &&
+            settings->reference_phon == last->reference_phon &&
+            settings->max_boost_db == last->max_boost_db);
+}
+
 void fw_loudness_run(FwLoudness *loudness, const FwLoudnessSettings *settings, double volume_db,
                      float *const *channels, size_t frames)
 {
-    if (loudness->resting && (!settings->enabled || volume_db >= settings->reference_db)) {
+    if (stays_flat(loudness, settings, volume_db)) {
         return;
     }
     for (size_t done = 0; done < frames;) {

@@ -27,3 +27,7 @@ void fw_loudness_reset(FwLoudness *loudness);
  */
 void fw_loudness_run(FwLoudness *loudness, const FwLoudnessSettings *settings, double volume_db,
                      float *const *channels, size_t frames);
+
+/** Realtime. Whether the curve has arrived where these settings put it. */
+bool fw_loudness_is_steady(const FwLoudness *loudness, const FwLoudnessSettings *settings,
+                           double volume_db);

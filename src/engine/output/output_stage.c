@@ -3,6 +3,7 @@
 #include "engine/delay_line.h"
 #include "engine/output/limiter.h"
 #include "engine/output/rms_limiter.h"
+#include "engine/output/true_peak.h"
 #include "engine/profile/stage_type.h"
 #include "engine/ramp.h"
 #include "engine/realtime.h"
@@ -37,6 +38,8 @@ struct FwOutputStage {
     size_t fade_in_frames;
     float rms_frames;
     size_t frames_played; /**< Since the last reset; stops counting once the fade-in is over. */
+    size_t flush_frames;  /**< So much silence leaves nothing in any line. */
+    size_t silent_frames; /**< That have come in with no limit acting, up to `flush_frames`. */
     FwLimiter *limiter;
     bool true_peak;
     atomic_bool limits_changed;
@@ -76,6 +79,8 @@ FwOutputStage *fw_output_stage_new(double rate_hz, size_t channels,
         fw_output_stage_free(stage);
         return NULL;
     }
+    stage->flush_frames = most_delay + fw_limiter_latency_frames(stage->limiter) +
+                          2 * (size_t)FW_TRUE_PEAK_DELAY_FRAMES;
     return stage;
 }
 
@@ -100,6 +105,7 @@ size_t fw_output_stage_latency_frames(const FwOutputStage *stage)
 void fw_output_stage_reset(FwOutputStage *stage)
 {
     stage->frames_played = 0;
+    stage->silent_frames = 0;
     fw_limiter_reset(stage->limiter);
     for (size_t n = 0; n < stage->channel_count; n++) {
         fw_delay_line_reset(&stage->channels[n].line);
@@ -220,6 +226,7 @@ static void run_limits(FwOutputStage *stage, float *const *buffers, size_t frame
     }
     if (limited > 0) {
         atomic_fetch_add(&stage->limited_frames, limited);
+        stage->silent_frames = 0;
     }
     /* A peak in a block's last frames is still unseen by the true-peak filter. */
     for (size_t n = 0; (limited > 0 || stage->true_peak) && n < stage->channel_count; n++) {
@@ -227,9 +234,51 @@ static void run_limits(FwOutputStage *stage, float *const *buffers, size_t frame
     }
 }
 
+static bool are_silent(const FwOutputStage *stage, float *const *buffers, size_t frames)
+{
+    bool silent = true;
+    for (size_t n = 0; silent && n < stage->channel_count; n++) {
+        silent = fw_samples_are_silent(buffers[n], frames);
+    }
+    return silent;
+}
+
+static bool is_steady(const Channel *channel, const FwOutputPath *path)
+{
+    return channel->gain.frames_left == 0 && channel->gain.target == (float)path->gain &&
+           channel->old_delay_share.frames_left == 0 &&
+           channel->delay_frames == path->delay_frames &&
+           fw_gain_envelope_is_at_rest(&channel->rms_limiter.envelope);
+}
+
+bool fw_output_stage_skip(FwOutputStage *stage, const FwOutputPath *paths, float *const *buffers,
+                          size_t frames)
+{
+    bool idle = stage->silent_frames == stage->flush_frames &&
+                stage->frames_played > stage->fade_in_frames && !stage->limits_changed;
+    for (size_t n = 0; idle && n < stage->channel_count; n++) {
+        idle = is_steady(&stage->channels[n], &paths[n]);
+    }
+    if (!idle || !are_silent(stage, buffers, frames)) {
+        return false;
+    }
+    for (size_t n = 0; n < stage->channel_count; n++) {
+        Channel *channel = &stage->channels[n];
+        if (!fw_rms_limiter_is_off(&channel->rms_limiter)) {
+            fw_rms_limiter_cool(&channel->rms_limiter, frames);
+        }
+        channel->block = (FwLevels){0};
+        run_meter(stage, channel, frames);
+    }
+    return true;
+}
+
 size_t fw_output_stage_run(FwOutputStage *stage, const FwOutputPath *paths, float *const *buffers,
                            size_t frames)
 {
+    stage->silent_frames = are_silent(stage, buffers, frames)
+                               ? fw_min_size(stage->silent_frames + frames, stage->flush_frames)
+                               : 0;
     size_t scrubbed = 0;
     for (size_t n = 0; n < stage->channel_count; n++) {
         Channel *channel = &stage->channels[n];

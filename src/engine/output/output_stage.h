@@ -50,5 +50,12 @@ void fw_output_stage_reset(FwOutputStage *stage);
 size_t fw_output_stage_run(FwOutputStage *stage, const FwOutputPath *paths, float *const *buffers,
                            size_t frames);
 
+/**
+ * Realtime. Lets a block pass as it is, if it is silent, the stage holds no sound and nothing is
+ * changing. Otherwise false, and the block must be run.
+ */
+bool fw_output_stage_skip(FwOutputStage *stage, const FwOutputPath *paths, float *const *buffers,
+                          size_t frames);
+
 void fw_output_stage_read_meters(FwOutputStage *stage, FwMeters *meters);
 uint64_t fw_output_stage_limited_frames(const FwOutputStage *stage);

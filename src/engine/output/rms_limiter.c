@@ -148,3 +148,23 @@ FwLimiting fw_rms_limiter_run(FwRmsLimiter *limiter, float *samples, size_t fram
     }
     return limiting;
 }
+
+static double raised_to(double base, size_t exponent)
+{
+    double result = 1;
+    for (; exponent > 0; exponent /= 2) {
+        result *= exponent % 2 ? base : 1;
+        base *= base;
+    }
+    return result;
+}
+
+void fw_rms_limiter_cool(FwRmsLimiter *limiter, size_t frames)
+{
+    const double rate = 1 / (recent_seconds * limiter->rate_hz);
+    const double left = raised_to(1 - rate, frames);
+    double *recent = limiter->recent_power;
+    recent[1] = (recent[1] + recent[0] * rate * (double)frames) * left;
+    recent[0] *= left;
+    limiter->heat *= raised_to(1 - limiter->heating_rate, frames);
+}

@@ -38,3 +38,6 @@ static inline bool fw_rms_limiter_is_off(const FwRmsLimiter *limiter)
 
 /** In place, on finite samples. */
 FwLimiting fw_rms_limiter_run(FwRmsLimiter *limiter, float *samples, size_t frames);
+
+/** In place of running on silence, for a limiter whose gain is at rest. */
+void fw_rms_limiter_cool(FwRmsLimiter *limiter, size_t frames);
