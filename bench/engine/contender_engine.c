@@ -11,19 +11,35 @@ typedef struct Engines {
     FwEngine *engines[];
 } Engines;
 
+static FwProfile *new_profile(const Workload *workload)
+{
+    FwError error;
+    FwProfile *profile = fw_profile_new(workload->rate_hz, workload_input_count(workload),
+                                        workload->channels, &error);
+    require(profile, &error);
+    fw_profile_clear_mixes(profile);
+    for (size_t i = 0; i < workload_path_count(workload); i++) {
+        const WorkloadPath path = workload_path(workload, i);
+        const FwStage filter = fw_stage_fir(path.taps, path.tap_count);
+        if (workload->matrix_inputs) {
+            require(fw_profile_add_path(profile, path.input, path.output, &filter, 1, &error),
+                    &error);
+        } else {
+            profile->outputs[path.output].mix[path.input] = 1;
+            require(fw_profile_add(profile, path.output, filter, &error), &error);
+        }
+    }
+    return profile;
+}
+
 static FwEngine *new_engine(const Workload *workload, size_t outputs, int priority)
 {
     FwError error;
-    const size_t inputs = workload->routing == ONE_INPUT ? 1 : outputs;
-    FwProfile *profile = fw_profile_new(workload->rate_hz, inputs, outputs, &error);
-    require(profile, &error);
-    for (size_t i = 0; i < outputs; i++) {
-        profile->outputs[i].mix[workload->routing == ONE_INPUT ? 0 : i] = 1;
-        const FwStage filter = fw_stage_fir(workload_filter(workload, i), workload->taps);
-        require(fw_profile_add(profile, i, filter, &error), &error);
-    }
-    FwEngine *engine =
-        fw_engine_new(workload->rate_hz, inputs, outputs, workload->period_frames, &error);
+    Workload share = *workload;
+    share.channels = outputs;
+    FwProfile *profile = new_profile(&share);
+    FwEngine *engine = fw_engine_new(workload->rate_hz, profile->input_count, outputs,
+                                     workload->period_frames, &error);
     require(engine && fw_engine_set_priority(engine, priority, &error) &&
                 fw_engine_set_profile(engine, profile, &error),
             &error);

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-/** A workload to compare on, and the share of zita-convolver's CPU time to stay within. */
+/** A workload to compare on, and the ratio of CPU times to stay within. */
 typedef struct Row {
     Workload workload;
     double target;
@@ -20,6 +20,11 @@ typedef struct Rows {
 void print_cost_table(Rows rows);
 void print_kernel_table(Rows rows);
 void print_callback_table(Rows rows);
+
+/* One cost against another, flat out and paced. */
+void print_matrix_table(Rows rows);
+void print_bass_table(Rows rows);
+void print_silence_table(Rows rows);
 
 /* The engine alone. */
 void print_scale_table(Rows rows);

@@ -1,93 +1,49 @@
 #include "tables.h"
 
 #include "brutefir.h"
-#include "require.h"
-#include "trial.h"
+#include "comparison.h"
 
+#include "base/memory.h"
 #include "base/numbers.h"
 #include "engine/convolver/kernels/kernels.h"
 
 #include <stdio.h>
 
 enum {
-    LEAST_REPEATS = 3,
-    ZITA_LARGEST_PARTITION = 8192,
-    MOST_ROWS = 16,
-    LEAST_CALLBACKS = 1000,
+    WANTED_CALLBACKS = 1000
 };
 
-static const double agreement_limit_db = -110;
-static const double mean_target = 0.40;
+static const double mean_target = 0.25;
+static const double paced_mean_target = 0.35;
 static const double timed_seconds = 3;
-static const double paced_seconds = 3;
+static const double least_paced_seconds = 3;
+static const double most_paced_seconds = 6;
 
-typedef struct ZitaBest {
-    size_t partition;
-    double cost_ns;
-} ZitaBest;
-
-/** Tries each largest partition, from the top down until it is far past the best. */
-static ZitaBest zita_best(Rows rows, size_t row)
-{
-    static ZitaBest known[MOST_ROWS];
-    ZitaBest *best = &known[row];
-    if (best->partition) {
-        return *best;
-    }
-    const Workload *workload = &rows.items[row].workload;
-    const int repeats = workload->channels * workload->taps > FW_MAX_TAPS ? 2 : 4;
-    best->cost_ns = INFINITY;
-    for (size_t size = ZITA_LARGEST_PARTITION; size >= workload->period_frames; size /= 2) {
-        const double cost_ns = least_cost_ns(&zita_contender, workload, size, repeats);
-        if (cost_ns < best->cost_ns) {
-            *best = (ZitaBest){size, cost_ns};
-        } else if (cost_ns > 1.5 * best->cost_ns) {
-            break;
-        }
-    }
-    return *best;
-}
-
-static double agreement_db(const FwAudio *ours, FwAudio *theirs, const char *peer)
-{
-    FwError error;
-    const double level_db = difference_db(ours, theirs);
-    fw_audio_free(theirs);
-    require(level_db <= agreement_limit_db ||
-                FW_FAIL(&error, FW_ERR_REFUSED, "%s's output differs by %.0f dB", peer, level_db),
-            &error);
-    return level_db;
-}
-
-/** Returns the ratio. The contenders take turns, so that a slow spell falls on all of them. */
-static double print_cost_row(const Row *row, ZitaBest best)
+/** Returns the ratio. */
+static double print_cost_row(const Row *row)
 {
     const Workload *workload = &row->workload;
+    const size_t partition = zita_best_partition(workload);
     FwAudio ours;
     FwAudio theirs;
-    Trial engine = trial_start(&engine_contender, workload, 0, 0, &ours);
-    Trial convolver = trial_start(&convolver_contender, workload, 0, 0, NULL);
-    Trial zita = trial_start(&zita_contender, workload, best.partition, 0, &theirs);
-    double engine_ns = INFINITY;
-    double convolver_ns = INFINITY;
-    const double end = seconds_on(CLOCK_PROCESS_CPUTIME_ID) + timed_seconds;
-    for (int i = 0; i < LEAST_REPEATS || seconds_on(CLOCK_PROCESS_CPUTIME_ID) < end; i++) {
-        engine_ns = fmin(engine_ns, trial_cost_ns(&engine));
-        convolver_ns = fmin(convolver_ns, trial_cost_ns(&convolver));
-        best.cost_ns = fmin(best.cost_ns, trial_cost_ns(&zita));
+    Trial trials[3];
+    trials[0] = trial_start(&engine_contender, workload, 0, 0, &ours);
+    trials[1] = trial_start(&convolver_contender, workload, 0, 0, NULL);
+    trials[2] = trial_start(&zita_contender, workload, partition, 0, &theirs);
+    double costs_ns[FW_COUNT(trials)];
+    race_in_turn(trials, FW_COUNT(trials), timed_seconds, costs_ns);
+    for (size_t i = 0; i < FW_COUNT(trials); i++) {
+        trial_stop(&trials[i]);
     }
-    trial_stop(&engine);
-    trial_stop(&convolver);
-    trial_stop(&zita);
 
     BrutefirResult brutefir = brutefir_measure(workload);
     const double worst_db = fmax(agreement_db(&ours, &theirs, "zita-convolver"),
                                  agreement_db(&ours, &brutefir.heard, "BruteFIR"));
     fw_audio_free(&ours);
 
-    const double ratio = engine_ns / best.cost_ns;
+    const double ratio = costs_ns[0] / costs_ns[2];
     printf("| %s | %.1f | %.1f | %.1f (%zu) | %.0f | **%.2f** | %.2f, %s | %.0f |\n",
-           workload_name(workload), engine_ns, convolver_ns, best.cost_ns, best.partition,
+           workload_name(workload), costs_ns[0], costs_ns[1], costs_ns[2], partition,
            brutefir.cost_ns, ratio, row->target, verdict(ratio <= row->target), worst_db);
     return ratio;
 }
@@ -99,7 +55,7 @@ void print_cost_table(Rows rows)
          "| outputs differ by, dB |\n|---|---|---|---|---|---|---|---|");
     double product = 1;
     for (size_t i = 0; i < rows.count; i++) {
-        product *= print_cost_row(&rows.items[i], zita_best(rows, i));
+        product *= print_cost_row(&rows.items[i]);
     }
     const double mean = pow(product, 1 / (double)rows.count);
     printf("| geometric mean | | | | | **%.2f** | %.2f, %s | |\n", mean, mean_target,
@@ -108,9 +64,13 @@ void print_cost_table(Rows rows)
 
 void print_kernel_table(Rows rows)
 {
+    FW_SCRATCH(scratch);
+    double *zita_ns = FW_TAKE(&scratch, double, rows.count);
     printf("| kernel: ns (of zita) |");
     for (size_t i = 0; i < rows.count; i++) {
-        printf(" %s |", workload_name(&rows.items[i].workload));
+        const Workload *workload = &rows.items[i].workload;
+        zita_ns[i] = least_cost_ns(&zita_contender, workload, zita_best_partition(workload), 3);
+        printf(" %s |", workload_name(workload));
     }
     end_heading(1 + rows.count);
     const FwKernels *kernels;
@@ -118,7 +78,7 @@ void print_kernel_table(Rows rows)
         printf("| `%s` |", kernels->name);
         for (size_t i = 0; i < rows.count; i++) {
             const double cost_ns = least_cost_ns(&engine_contender, &rows.items[i].workload, 0, 3);
-            printf(" %.1f (%.2f) |", cost_ns, cost_ns / zita_best(rows, i).cost_ns);
+            printf(" %.1f (%.2f) |", cost_ns, cost_ns / zita_ns[i]);
         }
         puts("");
     }
@@ -129,33 +89,34 @@ static double period_seconds(const Workload *workload)
     return (double)workload->period_frames / workload->rate_hz;
 }
 
-typedef struct PacedRun {
-    Pacing pacing;
-    size_t memory_bytes;
-} PacedRun;
-
-static PacedRun run_paced(const Contender *contender, const Workload *workload,
-                          size_t largest_partition)
+static void print_callback_row(const Trial *trial, const char *name, const Pacing *pacing,
+                               const Pacing *zita)
 {
-    const size_t callbacks =
-        fw_max_size((size_t)(paced_seconds / period_seconds(workload)), LEAST_CALLBACKS);
-    Trial trial = trial_start(contender, workload, largest_partition, trial_priority(), NULL);
-    const PacedRun run = {trial_pace(&trial, callbacks), trial.memory_bytes};
-    trial_stop(&trial);
-    return run;
-}
-
-static void print_callback_row(const Workload *workload, const char *name, const PacedRun *run,
-                               const PacedRun *zita)
-{
-    const Pacing *pacing = &run->pacing;
+    const Workload *workload = &trial->workload;
     const double share = pacing->high_seconds / period_seconds(workload);
     const bool even = pacing->high_seconds <= 3 * pacing->median_seconds || share < 0.05;
     printf("| %s | %s | %.1f | %.1f | %.1f | %.1f%%, %s | %zu | %.0f (%.2f) | %.1f |\n",
            workload_name(workload), name, 1e6 * pacing->median_seconds, 1e6 * pacing->high_seconds,
            1e6 * pacing->worst_seconds, 100 * share, even ? "even" : "UNEVEN", pacing->late_count,
-           pacing->cost_ns, pacing->cost_ns / zita->pacing.cost_ns,
-           1e-6 * (double)run->memory_bytes);
+           pacing->cost_ns, pacing->cost_ns / zita->cost_ns, 1e-6 * (double)trial->memory_bytes);
+}
+
+/** Returns the ratio. */
+static double print_callback_rows(const Workload *workload)
+{
+    const double seconds = fw_clamp(WANTED_CALLBACKS * period_seconds(workload),
+                                    least_paced_seconds, most_paced_seconds);
+    const size_t partition = zita_best_partition(workload);
+    Trial trials[2];
+    trials[0] = trial_start(&engine_contender, workload, 0, trial_priority(), NULL);
+    trials[1] = trial_start(&zita_contender, workload, partition, trial_priority(), NULL);
+    Pacing pacings[2];
+    trials_pace(trials, 2, workload_periods(workload, seconds), pacings);
+    for (size_t i = 0; i < 2; i++) {
+        print_callback_row(&trials[i], i ? "zita" : "flatwave", &pacings[i], &pacings[1]);
+        trial_stop(&trials[i]);
+    }
+    return pacings[0].cost_ns / pacings[1].cost_ns;
 }
 
 void print_callback_table(Rows rows)
@@ -163,11 +124,11 @@ void print_callback_table(Rows rows)
     printf("| channels × taps, period | engine | median, µs | 99.9%%, µs | worst, µs "
            "| 99.9%%, of the period | late | CPU, ns (of zita) | memory, MB |");
     end_heading(9);
+    double product = 1;
     for (size_t i = 0; i < rows.count; i++) {
-        const Workload *workload = &rows.items[i].workload;
-        const PacedRun ours = run_paced(&engine_contender, workload, 0);
-        const PacedRun zita = run_paced(&zita_contender, workload, zita_best(rows, i).partition);
-        print_callback_row(workload, "flatwave", &ours, &zita);
-        print_callback_row(workload, "zita", &zita, &zita);
+        product *= print_callback_rows(&rows.items[i].workload);
     }
+    const double mean = pow(product, 1 / (double)rows.count);
+    printf("| geometric mean | | | | | | | **%.2f**; target %.2f, %s | |\n", mean,
+           paced_mean_target, verdict(mean <= paced_mean_target));
 }

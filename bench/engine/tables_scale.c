@@ -43,7 +43,8 @@ void print_scale_table(Rows rows)
 static bool print_capacity_row(const Workload *workload)
 {
     Trial trial = trial_start(&engine_contender, workload, 0, trial_priority(), NULL);
-    const Pacing pacing = trial_pace(&trial, CAPACITY_CALLBACKS);
+    Pacing pacing;
+    trials_pace(&trial, 1, CAPACITY_CALLBACKS, &pacing);
     trial_stop(&trial);
     const double period_seconds = (double)workload->period_frames / workload->rate_hz;
     const bool kept_up = pacing.late_count == 0 && pacing.high_seconds < period_seconds;

@@ -17,6 +17,7 @@ enum {
     LOOP_FRAMES = 2048,
     /** Whole turns of every contender's largest block. */
     TIMED_FRAMES = 131072,
+    TURN_FRAMES = 32768,
 };
 
 double seconds_on(clockid_t clock)
@@ -72,10 +73,11 @@ static void run_period(Trial *trial, bool paced)
 static void point_inputs_at(Trial *trial, size_t frame)
 {
     static const float *noise[FW_MAX_CHANNELS];
+    static float silence[2 * LOOP_FRAMES];
     for (size_t i = 0; i < trial->workload.channels; i++) {
         const size_t source = i % FW_MAX_CHANNELS;
         noise[source] = noise[source] ? noise[source] : workload_input(source);
-        trial->inputs[i] = noise[source] + frame;
+        trial->inputs[i] = (trial->silent ? silence : noise[source]) + frame;
     }
 }
 
@@ -144,6 +146,16 @@ void trial_stop(Trial *trial)
     free(trial->outputs);
 }
 
+void trial_fall_silent(Trial *trial)
+{
+    trial->silent = true;
+    const size_t frames = 2 * workload_frames(&trial->workload);
+    for (size_t frame = 0; frame < frames; frame += trial->workload.period_frames) {
+        loop_inputs(trial);
+        run_period(trial, false);
+    }
+}
+
 static double per_sample_ns(const Trial *trial, double seconds, size_t periods)
 {
     const size_t samples = periods * trial->workload.period_frames * trial->workload.channels;
@@ -200,10 +212,9 @@ static double other_threads_seconds(void)
     return settled_process_seconds() - seconds_on(CLOCK_THREAD_CPUTIME_ID);
 }
 
-Pacing trial_pace(Trial *trial, size_t callbacks)
+/** Returns the time of the callbacks and of all other threads. */
+static double pace(Trial *trial, size_t callbacks, double *durations)
 {
-    FW_SCRATCH(scratch);
-    double *durations = FW_TAKE(&scratch, double, callbacks);
     const double period_seconds = (double)trial->workload.period_frames / trial->workload.rate_hz;
     double busy_seconds = -other_threads_seconds();
 
@@ -221,16 +232,31 @@ Pacing trial_pace(Trial *trial, size_t callbacks)
         due = fmax(due + period_seconds, began + durations[i]);
     }
     schedule(before);
+    return busy_seconds + other_threads_seconds();
+}
 
-    busy_seconds += other_threads_seconds();
-    qsort(durations, callbacks, sizeof *durations, by_value);
-    return (Pacing){
-        .median_seconds = durations[callbacks / 2],
-        .high_seconds = durations[callbacks - 1 - callbacks / 1000],
-        .worst_seconds = durations[callbacks - 1],
-        .cost_ns = per_sample_ns(trial, busy_seconds, callbacks),
-        .late_count = trial->contender->late_count(trial->self),
-    };
+void trials_pace(Trial *trials, size_t count, size_t callbacks, Pacing *pacings)
+{
+    FW_SCRATCH(scratch);
+    double *durations = FW_TAKE(&scratch, double, count *callbacks);
+    double *busy_seconds = FW_TAKE(&scratch, double, count);
+    const size_t turn = count > 1 ? TURN_FRAMES / trials->workload.period_frames : callbacks;
+    for (size_t done = 0; done < callbacks; done += turn) {
+        for (size_t i = 0; i < count; i++) {
+            busy_seconds[i] += pace(&trials[i], fw_min_size(turn, callbacks - done),
+                                    durations + i * callbacks + done);
+        }
+    }
+    for (size_t i = 0; i < count; i++, durations += callbacks) {
+        qsort(durations, callbacks, sizeof *durations, by_value);
+        pacings[i] = (Pacing){
+            .median_seconds = durations[callbacks / 2],
+            .high_seconds = durations[callbacks - 1 - callbacks / 1000],
+            .worst_seconds = durations[callbacks - 1],
+            .cost_ns = per_sample_ns(&trials[i], busy_seconds[i], callbacks),
+            .late_count = trials[i].contender->late_count(trials[i].self),
+        };
+    }
 }
 
 double difference_db(const FwAudio *heard, const FwAudio *other)

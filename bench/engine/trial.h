@@ -15,6 +15,7 @@ typedef struct Trial {
     const float **inputs;
     float **outputs;
     size_t position;
+    bool silent; /**< Its timed runs get digital silence. */
     double build_seconds;
     size_t memory_bytes;
 } Trial;
@@ -35,6 +36,9 @@ Trial trial_start(const Contender *contender, const Workload *workload, size_t l
                   int priority, FwAudio *heard);
 void trial_stop(Trial *trial);
 
+/** From now on it gets digital silence. Plays that until every tail has ended. */
+void trial_fall_silent(Trial *trial);
+
 /** CPU time over all threads for each sample and channel, running as fast as it goes. */
 double trial_cost_ns(Trial *trial);
 
@@ -42,8 +46,8 @@ double trial_cost_ns(Trial *trial);
 double least_cost_ns(const Contender *contender, const Workload *workload, size_t largest_partition,
                      int repeats);
 
-/** Calls the contender once in each period, as a host would. */
-Pacing trial_pace(Trial *trial, size_t callbacks);
+/** Calls each contender once a period, as a host would. They take turns of under a second. */
+void trials_pace(Trial *trials, size_t count, size_t callbacks, Pacing *pacings);
 
 /** The power of the difference over that of `other`, once the engine has faded in. */
 double difference_db(const FwAudio *heard, const FwAudio *other);

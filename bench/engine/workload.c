@@ -115,6 +115,11 @@ size_t workload_frames(const Workload *workload)
     return (workload->taps + EXTRA_FRAMES) / workload->period_frames * workload->period_frames;
 }
 
+size_t workload_periods(const Workload *workload, double seconds)
+{
+    return fw_seconds_to_frames(seconds, workload->rate_hz) / workload->period_frames;
+}
+
 static const char *with_comma(size_t number, char text[32])
 {
     if (number < 1000) {

@@ -45,5 +45,7 @@ const float *workload_input(size_t channel);
 /** A whole number of periods that is enough to bring every tap into play. */
 size_t workload_frames(const Workload *workload);
 
+size_t workload_periods(const Workload *workload, double seconds);
+
 /** "2 × 4,096, 64" or "2 → 2 × 4,096, 64", until the next call. */
 const char *workload_name(const Workload *workload);
