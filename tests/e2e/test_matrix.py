@@ -101,7 +101,8 @@ def test_routes_that_are_summed_stay_in_step_at_another_rate(tmp_path, rate):
     profile = matrix(
         [{"stages": [fir(decaying_noise(60, 3))]}, {}],
         [path_of(2, 1, fir(decaying_noise(200))), path_of(1, 2, fir([0.5, 0.3, 0.1])),
-         path_of(1, 2, fir(decaying_noise(90, 4)))],
+         path_of(1, 2, fir(decaying_noise(90, 4))),
+         path_of(2, 1, {"type": "delay", "seconds": 6 / 48000}, fir(decaying_noise(50, 5)))],
         [{"mix": [0.5, 1]}, {}, {"mix": [0, 1]}])
     hz = np.geomspace(50, 18000, 60)
 

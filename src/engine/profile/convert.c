@@ -6,6 +6,7 @@
 #include "engine/stages/kinds.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /** The delay that converting a series has added to it. */
 typedef struct Added {
@@ -42,6 +43,32 @@ static bool has_parallel_route(const FwProfile *profile, const FwPath *path)
     return count == 2;
 }
 
+/** A delay on its own rounds to a frame at the new rate. As a FIR filter's first taps, it does not.
+ */
+static FwStageSeries delays_as_taps(FwScratch *scratch, const FwStageSeries *series, double rate_hz)
+{
+    FwStageSeries folded = {.stages = FW_TAKE(scratch, FwStage, series->stage_count)};
+    FwStage *filter = NULL;
+    for (size_t i = 0; i < series->stage_count; i++) {
+        folded.stages[i] = series->stages[i];
+        filter = series->stages[i].kind == FW_STAGE_FIR ? &folded.stages[i] : filter;
+    }
+    folded.stage_count = series->stage_count;
+    for (FwStage *stage = folded.stages; filter && stage < folded.stages + folded.stage_count;
+         stage++) {
+        const size_t frames =
+            stage->kind == FW_STAGE_DELAY ? fw_seconds_to_frames(stage->delay_seconds, rate_hz) : 0;
+        const FwFir fir = filter->fir;
+        if (frames > 0 && stage->role == filter->role && frames + fir.count <= FW_MAX_TAPS) {
+            float *taps = FW_TAKE(scratch, float, frames + fir.count);
+            memcpy(taps + frames, fir.taps, fir.count * sizeof *taps);
+            filter->fir = (FwFir){taps, frames + fir.count};
+            stage->delay_seconds = 0;
+        }
+    }
+    return folded;
+}
+
 static bool convert_series(const FwProfile *from, FwProfile *to, FwPlace place, Added *added,
                            FwError *error)
 {
@@ -53,9 +80,13 @@ static bool convert_series(const FwProfile *from, FwProfile *to, FwPlace place, 
             return false;
         }
     }
-    const FwStageSeries *series = fw_profile_series(from, place);
-    for (size_t i = 0; i < series->stage_count; i++) {
-        if (!convert_stage(&series->stages[i], conversion, fw_profile_series_to_change(to, place),
+    FW_SCRATCH(scratch);
+    FwStageSeries series = *fw_profile_series(from, place);
+    if (conversion.keep_phase && from->rate_hz != to->rate_hz) {
+        series = delays_as_taps(&scratch, &series, from->rate_hz);
+    }
+    for (size_t i = 0; i < series.stage_count; i++) {
+        if (!convert_stage(&series.stages[i], conversion, fw_profile_series_to_change(to, place),
                            added, error)) {
             return FW_FAIL_IN(error, "%s %zu: stage %zu", fw_place_names[place.kind],
                               place.index + 1, i + 1);

@@ -171,18 +171,21 @@ double fw_feed_matching_gain(const FwFeed *feed, const FwFeedGrid *grid, size_t 
     double power = 0;
     double in_phase = 0;
     for (size_t k = 0; k < FW_FEED_POINTS; k++) {
-        if (feed->bass_only || grid->hz[k] >= matching_low_hz) {
-            const double complex plain =
-                feed->crossover[k] * fw_unit_delay((double)delay_frames * grid->hz[k], rate_hz);
-            weights += fw_power(plain);
-            power += fw_power(feed->whole[k]);
-            in_phase += creal(feed->whole[k] * conj(plain));
-        }
+        /* Bass beyond a subwoofer's crossover must not be made up for below it. */
+        const double share =
+            feed->bass_only ? fw_power(feed->crossover[k]) : grid->hz[k] >= matching_low_hz;
+        const double complex plain =
+            feed->crossover[k] * fw_unit_delay((double)delay_frames * grid->hz[k], rate_hz);
+        weights += share * fw_power(plain);
+        power += share * fw_power(feed->whole[k]);
+        in_phase += share * creal(feed->whole[k] * conj(plain));
     }
     if (weights == 0) {
         return 0;
     }
+    const double most = fw_feed_peak(grid, feed->whole, 0, INFINITY) /
+                        fw_feed_peak(grid, feed->crossover, 0, INFINITY);
+    const double gain = fmin(sqrt(power / weights), most);
     /* A filter that turns the phase every way has no polarity, and is taken as upright. */
-    const double gain = sqrt(power / weights);
     return in_phase / weights < -gain / 2 ? -gain : gain;
 }

@@ -53,7 +53,7 @@ double fw_feed_peak(const FwFeedGrid *grid, const double complex *response, doub
 
 /**
  * The gain that makes the feed's crossover stages, `delay_frames` late, as loud as the whole feed
- * on pink noise. It is negative if the rest inverts.
+ * on pink noise, but with no higher a peak. It is negative if the rest inverts.
  */
 double fw_feed_matching_gain(const FwFeed *feed, const FwFeedGrid *grid, size_t delay_frames,
                              double rate_hz);

@@ -94,6 +94,16 @@ TEST(a_joint_design_becomes_plain_bass_management)
     }
 }
 
+TEST(a_low_crossover_does_not_make_the_subwoofer_louder)
+{
+    FW_SCRATCH(scratch);
+    FwProfile *profile = joint_design(&scratch, 0.5);
+    profile->crossover_hz = 35;
+    const Heard left = hear_bypass(&scratch, profile, 0);
+    assert_between(cabs(at(&left, 2, 20)), 0.45, 0.5);
+    fw_profile_free(profile);
+}
+
 TEST(crossfeed_falls_silent_and_a_downmix_does_not)
 {
     FW_SCRATCH(scratch);
@@ -163,6 +173,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_joint_design_becomes_plain_bass_management),
+        cmocka_unit_test(a_low_crossover_does_not_make_the_subwoofer_louder),
         cmocka_unit_test(crossfeed_falls_silent_and_a_downmix_does_not),
         cmocka_unit_test(crossover_stages_stay_on_inputs_and_paths),
         cmocka_unit_test(a_tweeter_keeps_a_high_pass_that_is_only_correction),
