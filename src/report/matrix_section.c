@@ -102,7 +102,8 @@ void fw_report_matrix(FILE *stream, const FwProfile *profile)
     fw_html_heading(stream, "Filter matrix");
     fw_html_paragraph(stream,
                       "Each input reaches the outputs through filters of its own. A channel's "
-                      "section shows its loudspeaker alone, playing its strongest input.");
+                      "section shows its loudspeaker alone, playing its strongest input. Where "
+                      "several share the bass, only their sum is meant to meet the target.");
     for (size_t n = 0; n < profile->output_count; n++) {
         draw_output(stream, profile, n);
     }
