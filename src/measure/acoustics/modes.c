@@ -7,6 +7,7 @@
 #include "base/fft.h"
 #include "base/numbers.h"
 #include "base/setting.h"
+#include "base/statistics.h"
 #include "measure/acoustics/line_fit.h"
 #include "measure/acoustics/noise_floor.h"
 
@@ -29,6 +30,7 @@ static const double weakest_db = -25;
  */
 static const FwRange fall_db = {12, 30};
 static const double floor_margin_db = 8;
+static const double noise_reach_hz = 12;
 static const double most_error_db = 2;
 
 /** A resonance that is shorter, or has fewer cycles to its decay, is a loudspeaker's. */
@@ -118,6 +120,18 @@ static bool is_peak(const Slices *slices, size_t bin)
     return true;
 }
 
+/** Noise fades by chance at one frequency, but not at all that are near it. */
+static double last_power_nearby(const Slices *slices, size_t bin)
+{
+    FW_SCRATCH(scratch);
+    const size_t reach = (size_t)(noise_reach_hz / bin_hz);
+    double *last = FW_TAKE(&scratch, double, 2 * reach + 1);
+    for (size_t i = 0; i <= 2 * reach; i++) {
+        last[i] = slices->power[(bin - reach + i + 1) * slices->count - 1];
+    }
+    return fw_median(last, 2 * reach + 1);
+}
+
 /** NAN unless the level falls far enough, and along a line. */
 static double decay_seconds(const Slices *slices, size_t bin)
 {
@@ -125,8 +139,9 @@ static double decay_seconds(const Slices *slices, size_t bin)
     const double *power = slices->power + bin * slices->count;
     const FwNoiseFloor floor =
         fw_find_noise_floor(&(FwEnergyCurve){power, slices->count, 0, slide_seconds});
-    const double least = fmax(power[0] * fw_db_to_power(-fall_db.high),
-                              floor.reached ? floor.energy * fw_db_to_power(floor_margin_db) : 0);
+    const double noise = fmax(floor.reached ? floor.energy : 0, last_power_nearby(slices, bin));
+    const double least =
+        fmax(power[0] * fw_db_to_power(-fall_db.high), noise * fw_db_to_power(floor_margin_db));
     double *level_db = FW_TAKE(&scratch, double, slices->count);
     size_t count = 0;
     for (; count < slices->count && power[count] > least; count++) {
@@ -187,7 +202,7 @@ FwRoomModes fw_room_modes(const FwImpulse *impulses, size_t count)
         seconds = own_seconds >= FW_SHORTEST_DECAY_SECONDS ? fmin(seconds, own_seconds) : seconds;
     }
     Slices slices = {.window_seconds = fmin(longest_window_seconds, seconds / 2),
-                     .bins = (size_t)((searched_hz.high + peak_reach_hz) / bin_hz) + 1};
+                     .bins = (size_t)((searched_hz.high + noise_reach_hz) / bin_hz) + 1};
     slices.count = (size_t)((seconds - slices.window_seconds) / slide_seconds);
     slices.power = FW_TAKE(&scratch, double, slices.bins *slices.count);
     for (size_t i = 0; i < count; i++) {

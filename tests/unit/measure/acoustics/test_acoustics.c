@@ -154,6 +154,13 @@ TEST(a_click_silence_and_noise_have_no_reverberation_and_no_modes)
         assert_int_equal(fw_room_modes(&signals[i].impulse, 1).count, 0);
     }
     assert_int_equal(fw_room_modes(NULL, 0).count, 0);
+
+    /* In one second, some frequency of a noise will fade by chance. */
+    FwImpulse second = signals[2].impulse;
+    second.frames = RATE_HZ;
+    for (size_t shift = 0; shift < 8; shift++, second.samples += RATE_HZ / 8) {
+        assert_int_equal(fw_room_modes(&second, 1).count, 0);
+    }
 }
 
 TEST(modes_are_found_with_their_decay_times_and_hum_is_not_one)
