@@ -39,10 +39,10 @@ typedef struct Analysis {
 
 static void lay_out(FwScratch *scratch, Analysis *analysis)
 {
-    const size_t size =
-        fw_next_power_of_two(fw_seconds_to_frames(least_window_seconds, analysis->rate_hz));
+    analysis->hop = fw_next_power_of_two(
+        fw_seconds_to_frames(least_window_seconds / HOPS_PER_WINDOW, analysis->rate_hz));
+    const size_t size = HOPS_PER_WINDOW * analysis->hop;
     analysis->size = size;
-    analysis->hop = size / HOPS_PER_WINDOW;
     analysis->window = FW_TAKE(scratch, double, size);
     for (size_t n = 0; n < size; n++) {
         analysis->window[n] = 0.5 - 0.5 * cos(FW_TWO_PI * (double)n / (double)size);
