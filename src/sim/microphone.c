@@ -3,6 +3,7 @@
 #include "base/audio.h"
 #include "base/random.h"
 #include "base/varispeed.h"
+#include "sim/household_noise.h"
 
 #include <stdlib.h>
 
@@ -30,6 +31,7 @@ struct FwMicrophone {
     bool dropout_due;
     size_t gap_frames;
     FwRandom noise;
+    FwHouseholdNoise household;
     double agc_power;
 };
 
@@ -43,6 +45,7 @@ FwMicrophone *fw_microphone_new(double rate_hz, double drift_span_s, FwError *er
     FwMicrophone *microphone = calloc(1, sizeof *microphone);
     if (microphone) {
         *microphone = (FwMicrophone){.rate_hz = rate_hz, .drift_span_s = drift_span_s};
+        microphone->household = fw_household_noise(rate_hz);
         const size_t capacity = (size_t)drift_frames(microphone, FW_SIM_MAX_DRIFT_PPM) +
                                 fw_seconds_to_frames(2 * FW_SIM_MAX_DROPOUT_MS / 1000.0, rate_hz) +
                                 2 * FW_MICROPHONE_MAX_BLOCK;
@@ -132,6 +135,8 @@ void fw_microphone_run(FwMicrophone *microphone, const FwMicrophoneSettings *set
     } else {
         microphone->clock_ppm = NAN;
     }
+
+    fw_household_noise_add(&microphone->household, settings, samples, frames);
 
     const double gain = fw_db_to_gain(settings->gain_db);
     const double noise = fw_db_to_gain(settings->noise_db);

@@ -132,7 +132,7 @@ bool fw_room_response(const FwRoom *room, const FwAcoustics *acoustics, size_t s
     FwAudio original = at_own_rate(room, acoustics, speaker, rate_hz);
     FwAudio converted = fw_resample_response(&original, rate_hz);
     const bool has_bump = acoustics->bump_db != 0;
-    const double delay_ms = acoustics->latency_ms + acoustics->spacing_ms * (double)speaker;
+    const double delay_ms = acoustics->spacing_ms * (double)speaker;
     *response = padded(converted.samples, converted.frames, rate_hz, delay_ms / 1000,
                        has_bump ? BUMP_RINGING_CYCLES / acoustics->bump_hz : 0);
     if (has_bump) {

@@ -23,7 +23,7 @@ typedef struct FwRoom {
 bool fw_room_by_name(const char *name, FwRoom *room);
 void fw_room_free(FwRoom *room);
 
-/** The linear part of `acoustics` for one loudspeaker, counted from 0. */
+/** The linear part of `acoustics` for one loudspeaker, counted from 0, but for the latency. */
 bool fw_room_response(const FwRoom *room, const FwAcoustics *acoustics, size_t speaker,
                       double rate_hz, FwAudio *response, FwError *error);
 

@@ -12,8 +12,8 @@ const FwSetting fw_acoustics_settings[] = {
      "the built-in room's reverberation time", .low = 0.1, .high = 0.8},
     {"normalise", FW_SETTING_SWITCH, ACOUSTICS(normalise),
      .help = "bring a folder's responses to a mean gain of -6 dB"},
-    {"latency", FW_SETTING_NUMBER, ACOUSTICS(latency_ms), "MS", "the converters' delay", .low = 0,
-     .high = 1000},
+    {"latency", FW_SETTING_NUMBER, ACOUSTICS(latency_ms), "MS",
+     "the delay of converters or a wireless link", .low = 0, .high = 10000},
     {"spacing", FW_SETTING_NUMBER, ACOUSTICS(spacing_ms), "MS",
      "how much later each further loudspeaker is heard", .low = 0, .high = 50},
     {"bump", FW_SETTING_NUMBER, ACOUSTICS(bump_db), "DB", "the height of an extra resonance",
@@ -24,6 +24,13 @@ const FwSetting fw_acoustics_settings[] = {
      .choices = fw_speaker_model_names},
     {"drive", FW_SETTING_NUMBER, ACOUSTICS(drive_db), "DB",
      "how much harder a nonlinear loudspeaker is driven", .low = -40, .high = 40},
+    {"standby", FW_SETTING_NUMBER, ACOUSTICS(standby_s), "SECONDS",
+     "how long the amplifiers take to wake; 0 if they never sleep", .low = 0, .high = 60},
+    {"standby-after", FW_SETTING_NUMBER, ACOUSTICS(standby_after_s), "SECONDS",
+     "the silence after which they sleep again", .low = 1, .high = 3600},
+    {"leak", FW_SETTING_NUMBER, ACOUSTICS(leak_db), "DB",
+     "the gain of an electrical leak from the outputs into the microphone", .low = FW_SIM_OFF_DB,
+     .high = 0},
     {0},
 };
 
@@ -34,6 +41,18 @@ const FwSetting fw_microphone_settings[] = {
      .high = 60},
     {"noise", FW_SETTING_NUMBER, MICROPHONE(noise_db), "DB", "the RMS level of its white noise",
      .low = -200, .high = 0},
+    {"hum", FW_SETTING_NUMBER, MICROPHONE(hum_db), "DB", "the RMS level of mains hum",
+     .low = FW_SIM_OFF_DB, .high = 0},
+    {"hum-at", FW_SETTING_NUMBER, MICROPHONE(hum_hz), "HZ", "its fundamental", .low = 40,
+     .high = 70},
+    {"rumble", FW_SETTING_NUMBER, MICROPHONE(rumble_db), "DB",
+     "the RMS level of noise from 10 to 60 Hz", .low = FW_SIM_OFF_DB, .high = 0},
+    {"voice", FW_SETTING_NUMBER, MICROPHONE(voice_db), "DB",
+     "the RMS level of someone who talks for 1.5 s at a time", .low = FW_SIM_OFF_DB, .high = 0},
+    {"voice-every", FW_SETTING_NUMBER, MICROPHONE(voice_every_s), "SECONDS",
+     "the time from the end of one phrase to that of the next", .low = 1.5, .high = 3600},
+    {"sway", FW_SETTING_NUMBER, MICROPHONE(sway_mm), "MM",
+     "how far the microphone sways to and fro", .low = 0, .high = FW_SIM_MAX_SWAY_MM},
     {"drift", FW_SETTING_NUMBER, MICROPHONE(drift_ppm), "PPM", "how fast its clock runs",
      .low = -FW_SIM_MAX_DRIFT_PPM, .high = FW_SIM_MAX_DRIFT_PPM},
     {"agc", FW_SETTING_SWITCH, MICROPHONE(automatic_gain), .help = "give it automatic gain"},
@@ -56,10 +75,20 @@ FwAcoustics fw_acoustics_defaults(void)
         .reverb_s = 0.3,
         .normalise = true,
         .bump_hz = 500,
+        .standby_after_s = 600,
+        .leak_db = FW_SIM_OFF_DB,
     };
 }
 
 FwMicrophoneSettings fw_microphone_defaults(void)
 {
-    return (FwMicrophoneSettings){.noise_db = -90, .dropout_ms = 10};
+    return (FwMicrophoneSettings){
+        .noise_db = -90,
+        .hum_db = FW_SIM_OFF_DB,
+        .hum_hz = 50,
+        .rumble_db = FW_SIM_OFF_DB,
+        .voice_db = FW_SIM_OFF_DB,
+        .voice_every_s = 3,
+        .dropout_ms = 10,
+    };
 }

@@ -9,6 +9,8 @@ enum {
     FW_SIM_MAX_POSITIONS = 256,
     FW_SIM_MAX_DRIFT_PPM = 5000,
     FW_SIM_MAX_DROPOUT_MS = 100,
+    FW_SIM_MAX_SWAY_MM = 200,
+    FW_SIM_OFF_DB = -200, /**< A level at which a sound is left out. */
 };
 
 /** All that lies between the amplifiers' inputs and the microphone. */
@@ -23,6 +25,9 @@ typedef struct FwAcoustics {
     double bump_hz;
     FwSpeakerModel speaker;
     double drive_db;
+    double standby_s; /**< How long the amplifiers take to wake. 0: they never sleep. */
+    double standby_after_s;
+    double leak_db;
 } FwAcoustics;
 
 typedef enum FwDropoutKind {
@@ -33,6 +38,12 @@ typedef enum FwDropoutKind {
 typedef struct FwMicrophoneSettings {
     double gain_db;
     double noise_db;
+    double hum_db;
+    double hum_hz;
+    double rumble_db;
+    double voice_db;
+    double voice_every_s;
+    double sway_mm;
     double drift_ppm;
     bool automatic_gain;
     double clip_db;

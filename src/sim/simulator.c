@@ -3,8 +3,11 @@
 #include "base/numbers.h"
 #include "base/ring.h"
 #include "engine/convolver/convolver.h"
+#include "engine/delay_line.h"
 #include "engine/realtime.h"
+#include "sim/amplifier.h"
 #include "sim/microphone.h"
+#include "sim/sway.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -17,8 +20,12 @@ enum {
 };
 
 typedef struct Scene {
+    FwAcoustics acoustics;
+    FwAmplifier amplifiers[FW_SIM_MAX_SPEAKERS];
     FwNonlinearSpeaker *speakers[FW_SIM_MAX_SPEAKERS];
     FwConvolver *paths[FW_SIM_MAX_SPEAKERS];
+    FwDelayLine latency;
+    size_t latency_frames;
 } Scene;
 
 struct FwSimulator {
@@ -32,6 +39,7 @@ struct FwSimulator {
 
     /* The running thread's own. */
     Scene *scene;
+    FwSway sway;
     FwMicrophone *microphone;
     FwMicrophoneSettings microphone_settings;
 };
@@ -41,6 +49,9 @@ static void scene_free(Scene *scene)
     for (size_t i = 0; scene && i < FW_SIM_MAX_SPEAKERS; i++) {
         fw_nonlinear_speaker_free(scene->speakers[i]);
         fw_convolver_free(scene->paths[i]);
+    }
+    if (scene) {
+        fw_delay_line_free(&scene->latency);
     }
     free(scene);
 }
@@ -65,7 +76,8 @@ FwSimulator *fw_simulator_new(const FwSimulatorShape *shape, FwError *error)
         simulator->microphone = fw_microphone_new(shape->rate_hz, shape->drift_span_s, error);
     }
     if (!simulator || !simulator->retired_scenes || !simulator->microphone_changes ||
-        !simulator->microphone) {
+        !simulator->microphone ||
+        !fw_sway_init(&simulator->sway, shape->rate_hz, FW_MICROPHONE_MAX_BLOCK)) {
         fw_simulator_free(simulator);
         fw_error_set(error, FW_ERR_MEMORY, "out of memory");
         return NULL;
@@ -82,6 +94,7 @@ void fw_simulator_free(FwSimulator *simulator)
         fw_ring_free(simulator->retired_scenes);
         fw_ring_free(simulator->microphone_changes);
         fw_microphone_free(simulator->microphone);
+        fw_sway_free(&simulator->sway);
         free(simulator);
     }
 }
@@ -92,7 +105,10 @@ bool fw_simulator_set_acoustics(FwSimulator *simulator, const FwRoom *room,
     const FwSimulatorShape *shape = &simulator->shape;
     const FwConvolverOptions options = {.period_frames = shape->period_frames};
     Scene *scene = calloc(1, sizeof *scene);
-    bool built = scene || FW_FAIL_MEMORY(error);
+    const size_t latency_frames =
+        fw_seconds_to_frames(acoustics->latency_ms / 1000, shape->rate_hz);
+    bool built =
+        (scene && fw_delay_line_init(&scene->latency, latency_frames)) || FW_FAIL_MEMORY(error);
     size_t tail_frames = 0;
     for (size_t i = 0; built && i < shape->speakers; i++) {
         FwAudio response = {0};
@@ -110,9 +126,11 @@ bool fw_simulator_set_acoustics(FwSimulator *simulator, const FwRoom *room,
         scene_free(scene);
         return false;
     }
+    scene->acoustics = *acoustics;
+    scene->latency_frames = latency_frames;
     free_retired_scenes(simulator);
     scene_free(atomic_exchange(&simulator->next_scene, scene));
-    simulator->tail_frames = tail_frames;
+    simulator->tail_frames = latency_frames + tail_frames;
     return true;
 }
 
@@ -150,18 +168,37 @@ static void take_changes(FwSimulator *simulator)
     }
 }
 
-static void add_speaker(const Scene *scene, size_t speaker, const float *input, float *heard,
-                        size_t frames)
+/** What reaches the microphone, through the air and through the wiring. */
+static void run_scene(FwSimulator *simulator, const float *const *inputs, size_t offset,
+                      float *heard, size_t frames)
 {
-    float sound[FW_MICROPHONE_MAX_BLOCK];
-    for (size_t i = 0; i < frames; i++) {
-        sound[i] = isfinite(input[i]) ? input[i] : 0;
+    Scene *scene = simulator->scene;
+    const FwAcoustics *acoustics = &scene->acoustics;
+    float leaked[FW_MICROPHONE_MAX_BLOCK] = {0};
+    for (size_t speaker = 0; speaker < simulator->shape.speakers; speaker++) {
+        const float *input = inputs[speaker] + offset;
+        float sound[FW_MICROPHONE_MAX_BLOCK];
+        for (size_t i = 0; i < frames; i++) {
+            sound[i] = isfinite(input[i]) ? input[i] : 0;
+            leaked[i] += sound[i];
+        }
+        fw_amplifier_run(&scene->amplifiers[speaker], acoustics, simulator->shape.rate_hz, sound,
+                         frames);
+        fw_nonlinear_speaker_run(scene->speakers[speaker], sound, sound, frames);
+        fw_convolver_run(scene->paths[speaker], sound, (float *[]){sound}, frames);
+        for (size_t i = 0; i < frames; i++) {
+            heard[i] += sound[i];
+        }
     }
-    fw_nonlinear_speaker_run(scene->speakers[speaker], sound, sound, frames);
-    fw_convolver_run(scene->paths[speaker], sound, (float *[]){sound}, frames);
-    for (size_t i = 0; i < frames; i++) {
-        heard[i] += sound[i];
+    fw_sway_run(&simulator->sway, simulator->microphone_settings.sway_mm, heard, frames);
+    if (acoustics->leak_db > FW_SIM_OFF_DB) {
+        const float leak = (float)fw_db_to_gain(acoustics->leak_db);
+        for (size_t i = 0; i < frames; i++) {
+            heard[i] += leak * leaked[i];
+        }
     }
+    fw_delay_line_write(&scene->latency, heard, frames);
+    fw_delay_line_read(&scene->latency, scene->latency_frames, heard, frames);
 }
 
 void fw_simulator_run(FwSimulator *simulator, const float *const *speakers, float *mic,
@@ -172,8 +209,8 @@ void fw_simulator_run(FwSimulator *simulator, const float *const *speakers, floa
     for (size_t done = 0; done < frames; done += FW_MICROPHONE_MAX_BLOCK) {
         const size_t count = fw_min_size(frames - done, FW_MICROPHONE_MAX_BLOCK);
         float heard[FW_MICROPHONE_MAX_BLOCK] = {0};
-        for (size_t i = 0; simulator->scene && i < simulator->shape.speakers; i++) {
-            add_speaker(simulator->scene, i, speakers[i] + done, heard, count);
+        if (simulator->scene) {
+            run_scene(simulator, speakers, done, heard, count);
         }
         fw_microphone_run(simulator->microphone, &simulator->microphone_settings, heard, count);
         memcpy(mic + done, heard, count * sizeof *mic);

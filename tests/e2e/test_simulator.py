@@ -116,3 +116,33 @@ def test_the_live_microphone_moves_on_command(jack_server, start_simulator, tmp_
         heard = jack_server.probe.play(signal.unit_impulse(len(truth)), ["flatwave-sim:speaker_2"],
                                        ["flatwave-sim:mic"])
         assert np.allclose(heard[:, 0], truth, atol=1e-6)
+
+
+@pytest.mark.parametrize("option, band_hz, seconds", [
+    ("--hum", (49, 351), (0, 3)), ("--rumble", (5, 150), (0, 3)), ("--voice", (90, 4000), (1.5, 3))])
+def test_a_household_noise_has_its_level_band_and_time(tmp_path, option, band_hz, seconds):
+    heard = simulate(tmp_path, np.zeros(3 * RATE), *WIRE, option, -40)
+    first, end = (int(time * RATE) for time in seconds)
+    assert level_db(heard[first:end]) == pytest.approx(-40, abs=0.7)
+    assert not np.any(abs(heard[:first]) > 1e-8)
+    hz, power = signal.periodogram(heard, RATE)
+    assert power[(hz > band_hz[0]) & (hz < band_hz[1])].sum() > 0.95 * power.sum()
+
+
+def test_an_amplifier_wakes_late_and_sleeps_again(tmp_path):
+    heard = simulate(tmp_path, np.r_[tone(1), np.zeros(2 * RATE), tone(1)], *WIRE,
+                     "--standby", 0.5, "--standby-after", 1.5)
+    peaks = abs(heard).reshape(-1, RATE // 4).max(axis=1)
+    assert peaks == pytest.approx([0, 0, 0.1, 0.1] + [0] * 10 + [0.1, 0.1], abs=1e-4)
+
+
+def test_a_leak_has_the_latency_but_no_flight_time(tmp_path):
+    plain, leaky = (simulated_response(tmp_path, "--room", "anechoic", "--latency", 2500, *leak)
+                    for leak in ([], ["--leak", -20]))
+    assert leaky - plain == pytest.approx(0.1 * np.eye(1, len(plain), 120000)[0], abs=1e-6)
+
+
+def test_a_swaying_microphone_moves_as_far_as_asked(tmp_path):
+    heard = simulate(tmp_path, tone(8), *WIRE, "--sway", 20)
+    phase = np.unwrap(np.angle(signal.hilbert(heard) / signal.hilbert(tone(8))))[2000:-2000]
+    assert np.ptp(phase) / (2 * np.pi) * 343 == pytest.approx(40, abs=2)
