@@ -23,4 +23,12 @@ FW_API double fw_profile_rate_hz(const FwProfile *profile);
 FW_API size_t fw_profile_input_count(const FwProfile *profile);
 FW_API size_t fw_profile_output_count(const FwProfile *profile);
 
+/**
+ * The gain and phase for small signals from an input to an output, both counted from 0, at `count`
+ * frequencies up to half the rate. `phase_radians` may be NULL.
+ */
+FW_API bool fw_profile_frequency_response(const FwProfile *profile, size_t input, size_t output,
+                                          const double *hz, size_t count, double *gain_db,
+                                          double *phase_radians, FwError *error);
+
 #endif

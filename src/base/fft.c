@@ -56,6 +56,39 @@ static void transform_in_place(Direction direction, double complex *bins, size_t
     }
 }
 
+size_t fw_fft_size(size_t at_least)
+{
+    static const size_t sixteenths[] = {9, 10, 12, 14, 15};
+    const size_t power = fw_next_power_of_two(at_least);
+    for (size_t i = 0; power > 1U << LARGEST_KEPT_ORDER && i < FW_COUNT(sixteenths); i++) {
+        if (power / 16 * sixteenths[i] >= at_least) {
+            return power / 16 * sixteenths[i];
+        }
+    }
+    return power;
+}
+
+double *fw_fft_buffer(FwScratch *scratch, size_t size)
+{
+    return FW_TAKE(scratch, double, 2 * fw_fft_bins(size));
+}
+
+double complex *fw_fft_in_place(double *buffer, size_t size)
+{
+    transform_in_place(FORWARD, (double complex *)buffer, size);
+    return (double complex *)buffer;
+}
+
+double *fw_fft_inverse_in_place(double complex *spectrum, size_t size)
+{
+    const double scale = 1 / (double)size;
+    for (size_t k = 0; k < fw_fft_bins(size); k++) {
+        spectrum[k] *= scale;
+    }
+    transform_in_place(INVERSE, spectrum, size);
+    return (double *)spectrum;
+}
+
 double complex *fw_fft(FwScratch *scratch, const double *samples, size_t frames, size_t size)
 {
     double complex *bins = FW_TAKE(scratch, double complex, fw_fft_bins(size));
@@ -78,12 +111,7 @@ double complex *fw_fft_float(FwScratch *scratch, const float *samples, size_t fr
 double *fw_fft_inverse(FwScratch *scratch, const double complex *spectrum, size_t size)
 {
     double complex *bins = FW_TAKE(scratch, double complex, fw_fft_bins(size));
-    const double scale = 1 / (double)size;
-    for (size_t k = 0; k < fw_fft_bins(size); k++) {
-        bins[k] = spectrum[k] * scale;
-    }
-    transform_in_place(INVERSE, bins, size);
-    return (double *)bins;
+    return fw_fft_inverse_in_place(memcpy(bins, spectrum, fw_fft_bins(size) * sizeof *bins), size);
 }
 
 double complex *fw_minimum_phase(FwScratch *scratch, const double *gain, size_t size)

@@ -9,7 +9,10 @@
 #include "format/measurement/measurement_file.h"
 #include "format/measurement/measurement_json.h"
 #include "format/measurement/stimulus_file.h"
+#include "measure/memory_need.h"
 #include "measure/sync/timing.h"
+
+#include <sys/stat.h>
 
 typedef struct Request {
     char stimulus[FW_TEXT_SIZE];
@@ -70,6 +73,24 @@ static FwAudio channel_of(const FwAudio *audio, int channel)
                      fw_audio_channel(audio, (size_t)channel - 1)};
 }
 
+/** Fails before the files are read if they alone would not fit, with the copies made of them. */
+static bool check_room_for(const char *stimulus_path, const char *recording_path, FwError *error)
+{
+    const double stimulus_copies = 3;
+    const char *paths[] = {stimulus_path, recording_path};
+    double samples = 0;
+    for (size_t i = 0; i < FW_COUNT(paths); i++) {
+        /* A pipe can be read only once. */
+        struct stat status;
+        FwAudioShape shape = {0};
+        if (stat(paths[i], &status) == 0 && S_ISREG(status.st_mode)) {
+            fw_audio_reader_free(fw_audio_reader_new(paths[i], &shape, NULL));
+        }
+        samples += (double)shape.frames * ((double)shape.channels + (i == 0 ? stimulus_copies : 0));
+    }
+    return fw_check_take_memory(sizeof(float) * samples, error);
+}
+
 static int microphone_channel(const Request *request, const FwAudio *recording)
 {
     if (request->channel || recording->channels == 1) {
@@ -78,7 +99,8 @@ static int microphone_channel(const Request *request, const FwAudio *recording)
     int loudest = 1;
     double highest = -1;
     for (int channel = 1; channel <= (int)recording->channels; channel++) {
-        const double peak = fw_peak(channel_of(recording, channel).samples, recording->frames);
+        const FwStretch heard = {channel_of(recording, channel).samples, recording->frames};
+        const double peak = fw_sustained_peak(heard, recording->rate_hz);
         if (channel != request->loopback && peak > highest) {
             highest = peak;
             loudest = channel;
@@ -98,9 +120,11 @@ static FwMeasurement *analyse(Request *request, const FwStimulus *stimulus,
                      recording->channels == 1 ? "" : "s");
         return NULL;
     }
-    if (request->loopback) {
+    if (stimulus->spec.reference) {
+        request->options.delay_seconds = 0; /* What delays the file delays the reference too. */
+    } else if (request->loopback) {
         const FwAudio wire = channel_of(recording, request->loopback);
-        FwMeasurement *reference = fw_analyse(stimulus, &wire, &request->options, NULL, error);
+        FwMeasurement *reference = fw_analyse(stimulus, &wire, &request->options, error);
         if (!reference) {
             fw_error_prefix(error, "the loopback channel");
             return NULL;
@@ -109,7 +133,7 @@ static FwMeasurement *analyse(Request *request, const FwStimulus *stimulus,
         fw_measurement_free(reference);
     }
     const FwAudio microphone = channel_of(recording, microphone_channel(request, recording));
-    FwMeasurement *measurement = fw_analyse(stimulus, &microphone, &request->options, NULL, error);
+    FwMeasurement *measurement = fw_analyse(stimulus, &microphone, &request->options, error);
     if (measurement && measurement->time_base == FW_TIME_UNKNOWN) {
         measurement->time_base = request->loopback ? FW_TIME_COMMON : FW_TIME_OWN;
     }
@@ -121,7 +145,7 @@ static FwMeasurement *measure(Request *request, const char *path, FwError *error
     FwStimulus stimulus = {0};
     FwAudio recording = {0};
     FwMeasurement *measurement = NULL;
-    if (read_sensitivity(request, error) &&
+    if (read_sensitivity(request, error) && check_room_for(request->stimulus, path, error) &&
         fw_stimulus_load(request->stimulus, &stimulus, &request->options.delay_seconds, error) &&
         fw_audio_file_read(path, &recording, NULL, error)) {
         measurement = analyse(request, &stimulus, &recording, error);
@@ -129,7 +153,7 @@ static FwMeasurement *measure(Request *request, const char *path, FwError *error
             fw_error_prefix(error, "%s", path);
         }
     }
-    fw_stimulus_free(&stimulus);
+    fw_stimulus_release(&stimulus);
     fw_audio_free(&recording);
     return measurement;
 }
@@ -176,10 +200,12 @@ const FwCommand fw_command_analyse = {
     .name = "analyse",
     .summary = "turn a recording of a stimulus into a measurement",
     .usage = "--stimulus STIMULUS.wav [OPTION]... RECORDING.wav [-o MEASUREMENT.wav]",
-    .details = "Finds the delay, removes clock drift, and writes the impulse response as a float\n"
-               "WAV file with one channel per level. Without -o it only prints the figures. The\n"
-               "stimulus may come from another tool. A recording that is silent, clipped,\n"
-               "compressed, noisy or interrupted is refused, with the remedy.",
+    .details =
+        "Finds the delay, removes clock drift, and writes the impulse response as a float\n"
+        "WAV file with one channel per level. Without -o it only prints the figures. The\n"
+        "stimulus may come from another tool. A recording that is silent, clipped,\n"
+        "compressed, noisy, incomplete, unsteady or interrupted is refused, with the remedy.\n"
+        "Mains hum and an electrical leak are left out, and named.",
     .example = "flatwave analyse --stimulus sweep.wav recording.wav -o seat.wav",
     .run = run,
 };

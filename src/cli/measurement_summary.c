@@ -80,6 +80,7 @@ void fw_print_measurement(const FwMeasurement *measurement)
     print_figure("drift", measurement->drift_ppm, 1, "ppm");
     print_figure("received", line_up->level_dbfs, 1, "dBFS");
     print_figure("noise", line_up->noise_dbfs, 1, "dBFS");
+    print_figure("hum", line_up->hum_dbfs, 1, "dBFS, left out");
     print_figure("headroom", line_up->headroom_db, 1, "dB");
     print_figure("SPL", line_up->spl_db, 1, "dB");
     print_figure("SPL", line_up->spl_dba, 1, "dB(A)");

@@ -12,6 +12,7 @@ typedef struct Request {
     FwStimulusSpec spec; /**< First, so that the stimulus's own table can fill it in. */
     bool has_level;
     int rate_hz;
+    int channel;
     char output[FW_TEXT_SIZE];
 } Request;
 
@@ -20,6 +21,8 @@ static const FwSetting settings[] = {
      .letter = 'o'},
     {"rate", FW_SETTING_INTEGER, offsetof(Request, rate_hz), "Hz", "the sample rate",
      .low = FW_MIN_RATE_HZ, .high = FW_MAX_RATE_HZ},
+    {"channel", FW_SETTING_INTEGER, offsetof(Request, channel), NULL,
+     "the file's channel that holds the stimulus", .low = 1, .high = FW_MAX_CHANNELS},
     {0},
 };
 
@@ -34,7 +37,7 @@ static bool note_level(void *values, const FwSetting *setting, int operands, FwE
 static int run(int count, char **words)
 {
     const FwSetting *kind = &fw_stimulus_settings[0];
-    Request request = {.spec = fw_stimulus_defaults, .rate_hz = 48000};
+    Request request = {.spec = fw_stimulus_defaults, .rate_hz = 48000, .channel = 1};
     const FwOptionGroup groups[] = {
         {settings, &request, NULL},
         {kind + 1, &request, note_level},
@@ -56,14 +59,14 @@ static int run(int count, char **words)
 
     FwStimulus stimulus = {0};
     const bool saved = fw_stimulus_make(&stimulus, &request.spec, request.rate_hz, &error) &&
-                       fw_stimulus_save(&stimulus, request.output, &error);
+                       fw_stimulus_save(&stimulus, request.channel, request.output, &error);
     if (saved) {
         printf("%s: %.1f s at %d Hz, %zu level%s, peak %g dBFS\n",
                fw_stimulus_name(request.spec.kind), (double)stimulus.audio.frames / request.rate_hz,
                request.rate_hz, stimulus.row_count, stimulus.row_count == 1 ? "" : "s",
                fw_stimulus_peak_dbfs(&request.spec));
     }
-    fw_stimulus_free(&stimulus);
+    fw_stimulus_release(&stimulus);
     return saved ? FW_EXIT_OK : fw_command_fail(&error);
 }
 

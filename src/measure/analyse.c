@@ -2,22 +2,28 @@
 
 #include "base/log.h"
 #include "base/numbers.h"
+#include "measure/checks/accuracy.h"
+#include "measure/checks/leak_check.h"
+#include "measure/checks/lone_mark.h"
 #include "measure/checks/response_checks.h"
 #include "measure/checks/sample_checks.h"
 #include "measure/checks/snr.h"
+#include "measure/checks/standby.h"
+#include "measure/checks/steadiness.h"
 #include "measure/kinds/line_up.h"
 #include "measure/kinds/table.h"
+#include "measure/memory_need.h"
 #include "measure/sync/alignment.h"
 #include "measure/sync/timing.h"
 
 #include <stdio.h>
 
-/** Whether to go on after a check, which has set `failure` if it did not pass. */
-static bool survives(bool passed, bool force, FwFailure *failure)
+/** Whether to go on after a check, which has set `findings` if it did not pass. */
+static bool survives(bool passed, bool force, FwFindings *findings)
 {
     if (!passed && force) {
-        fw_log_warning("%s", failure->error.message);
-        failure->refusal = FW_REFUSAL_NONE;
+        fw_log_warning("%s", findings->error.message);
+        findings->refusal = FW_REFUSAL_NONE;
     }
     return passed || force;
 }
@@ -51,27 +57,38 @@ static FwTakeRow read_row(const FwAlignment *alignment, FwMeasurement *measureme
     if (!alignment->knows_noise && !technique->magnitude_only) {
         fw_curve_free(&row.level->snr);
         row.level->snr = fw_snr_from_tail(row.response, take->shape.response_frames, take->rate_hz);
+        fw_curve_free(&row.steady_snr);
     }
     distrust_outside(&row.level->snr, (FwRange){measurement->low_hz, measurement->high_hz});
     return row;
 }
 
-static bool judge(const FwEvidence *evidence, FwFailure *failure)
+static bool judge(const FwEvidence *evidence, FwFindings *findings)
 {
-    static bool (*const checks[])(const FwEvidence *, FwFailure *) = {
-        fw_check_timing, fw_check_gain, fw_check_bands, fw_check_clicks, fw_check_noise,
+    static bool (*const checks[])(const FwEvidence *, FwFindings *) = {
+        fw_check_standby, fw_check_timing, fw_check_subwoofer_standby,
+        fw_check_gain,    fw_check_bands,  fw_check_clicks,
     };
     /* A line-up is there to put these right, so it has to give its figures. */
-    const bool force =
-        evidence->options->force || evidence->take->stimulus->spec.kind == FW_STIMULUS_LINE_UP;
+    const bool is_line_up = evidence->take->stimulus->spec.kind == FW_STIMULUS_LINE_UP;
+    const bool force = evidence->options->force || is_line_up;
     fw_sort_levels(evidence);
-    if (!survives(fw_check_presence(evidence, failure), evidence->options->force, failure)) {
+    if (!survives(fw_check_presence(evidence, findings), force && !is_line_up, findings)) {
         return false;
     }
     for (size_t i = 0; i < FW_COUNT(checks); i++) {
-        if (!survives(checks[i](evidence, failure), force, failure)) {
+        if (!survives(checks[i](evidence, findings), force, findings)) {
             return false;
         }
+    }
+    const bool has_leak = fw_judge_leak(evidence, findings);
+    if (!is_line_up) {
+        const FwRange band_hz = fw_loudspeaker_band(evidence);
+        fw_judge_accuracy(evidence, band_hz, findings);
+        fw_judge_steadiness(evidence, band_hz, has_leak, findings);
+    }
+    if (!survives(fw_check_noise(evidence, findings), force, findings)) {
+        return false;
     }
     fw_warn_of_gain(evidence);
     evidence->measurement->levels[evidence->measurement->main_level].lost = false;
@@ -103,8 +120,8 @@ static void take_out_path(FwMeasurement *measurement, const FwAlignment *alignme
             : fw_arrival_frames(fw_measurement_impulse(measurement), response->frames,
                                 response->rate_hz,
                                 &measurement->levels[measurement->main_level].snr);
-    measurement->start_seconds =
-        alignment->delay_seconds - options->delay_seconds - lead_frames / response->rate_hz;
+    measurement->start_seconds = alignment->delay_seconds - alignment->reference_seconds -
+                                 options->delay_seconds - lead_frames / response->rate_hz;
     measurement->arrival_seconds = measurement->start_seconds + arrival_frames / response->rate_hz;
 }
 
@@ -128,7 +145,7 @@ static bool read_trailer(const FwTake *take, const FwAnalysisOptions *options,
 }
 
 static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recording,
-                              const FwAnalysisOptions *options, FwFailure *failure)
+                              const FwAnalysisOptions *options, FwFindings *findings)
 {
     const FwTake *take = &alignment->take;
     const FwStimulusSpec *spec = &take->stimulus->spec;
@@ -138,15 +155,19 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
     measurement->low_hz = spec->band_hz.low;
     measurement->high_hz = fmin(spec->band_hz.high, recording->rate_hz / 2);
     measurement->magnitude_only = fw_technique_of(spec->kind)->magnitude_only;
+    const FwAudio sound = fw_while_sounding(alignment, recording);
     measurement->line_up =
-        fw_line_up(take, fw_peak(recording->samples, recording->frames), options->sensitivity_dbfs);
+        fw_line_up(take, fw_peak(sound.samples, sound.frames), options->sensitivity_dbfs);
+    measurement->line_up.hum_hz = alignment->hum.hz;
+    measurement->line_up.hum_dbfs = alignment->hum.level_dbfs;
+    measurement->time_base = spec->reference ? FW_TIME_COMMON : FW_TIME_UNKNOWN;
     snprintf(measurement->origin, FW_ORIGIN_SIZE, "%s", fw_stimulus_name(spec->kind));
 
     FwTakeRow rows[FW_MAX_LEVELS];
     for (size_t i = 0; i < take->stimulus->row_count; i++) {
         rows[i] = read_row(alignment, measurement, i);
     }
-    const FwEvidence evidence = {
+    FwEvidence evidence = {
         .take = take,
         .rows = rows,
         .options = options,
@@ -154,9 +175,15 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
         .heard_from_seconds = alignment->delay_seconds - (double)take->lead_frames / take->rate_hz,
         .range_db = alignment->range_db,
     };
-    if (judge(&evidence, failure)) {
+    FW_SCRATCH(scratch);
+    fw_evidence_add_marks(&scratch, &evidence);
+    const bool trusted = judge(&evidence, findings);
+    for (size_t i = 0; i < take->stimulus->row_count; i++) {
+        fw_curve_free(&rows[i].steady_snr);
+    }
+    if (trusted) {
         take_out_path(measurement, alignment, options);
-        if (read_trailer(take, options, measurement, &failure->error)) {
+        if (read_trailer(take, options, measurement, &findings->error)) {
             return measurement;
         }
     }
@@ -164,37 +191,76 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
     return NULL;
 }
 
-static bool check_xruns(unsigned xruns, FwFailure *failure)
+static bool check_xruns(unsigned xruns, FwFindings *findings)
 {
-    return xruns == 0 || FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "%u xrun%s during the take",
+    return xruns == 0 || FW_REFUSE(findings, FW_REFUSAL_INTERRUPTED, "%u xrun%s during the take",
                                    xruns, xruns == 1 ? "" : "s");
 }
 
+/** Faint hum is in most recordings and not worth a word. Loud hum may be behind a refusal. */
+static void tell_of_hum(const FwHum *hum, const FwAudio *recording, FwFindings *findings)
+{
+    const double faint_db = -60;
+    const double loud_db = -12;
+    const FwStretch all = {recording->samples, recording->frames};
+    const double level_db =
+        hum->level_dbfs - fw_gain_to_db(fw_sustained_peak(all, recording->rate_hz));
+    if (level_db > faint_db) {
+        fw_findings_warn(findings, FW_WARNING_HUM, "mains hum of %.0f Hz at %.0f dBFS was left out",
+                         hum->hz, hum->level_dbfs);
+    }
+    if (level_db > loud_db && findings->refusal != FW_REFUSAL_NONE) {
+        const FwError cause = findings->error;
+        fw_error_set(&findings->error, cause.status,
+                     "%s (it also holds loud mains hum, at %.0f dBFS)", cause.message,
+                     hum->level_dbfs);
+    }
+}
+
 static FwMeasurement *analyse(const FwStimulus *stimulus, const FwAudio *recording,
-                              const FwAnalysisOptions *options, FwFailure *failure)
+                              const FwAnalysisOptions *options, FwHum *hum, FwFindings *findings)
 {
     FW_SCRATCH(scratch);
-    const bool force = options->force;
-    FwAlignment alignment;
-    if (!survives(check_xruns(options->xruns, failure), force, failure) ||
-        !fw_align(&scratch, stimulus, recording, options, &alignment, failure) ||
-        !survives(fw_check_clipping(&alignment, recording, failure), force, failure) ||
-        !survives(fw_check_gaps(&alignment, recording, failure), force, failure)) {
+    FwAlignment alignment = {.hum = *hum};
+    const bool is_whole =
+        fw_align(&scratch, stimulus, recording, options, &alignment, findings) &&
+        survives(fw_check_clipping(&alignment, recording, findings), options->force, findings) &&
+        survives(fw_check_gaps(&alignment, recording, findings), options->force, findings);
+    *hum = alignment.hum;
+    findings->delay_seconds = alignment.delay_seconds;
+    return is_whole ? measure(&alignment, recording, options, findings) : NULL;
+}
+
+FwMeasurement *fw_analyse_with_findings(const FwStimulus *stimulus, const FwAudio *recording,
+                                        const FwAnalysisOptions *options, FwFindings *findings)
+{
+    *findings = (FwFindings){0};
+    if (!survives(check_xruns(options->xruns, findings), options->force, findings) ||
+        !fw_check_recording(stimulus, recording, findings) ||
+        !fw_check_take_memory(fw_analysis_bytes(stimulus, recording->rate_hz, recording->frames),
+                              &findings->error)) {
         return NULL;
     }
-    return measure(&alignment, recording, options, failure);
+    FwHum hum = {NAN, NAN};
+    FwMeasurement *measurement = analyse(stimulus, recording, options, &hum, findings);
+    if (findings->refusal != FW_REFUSAL_NONE && findings->refusal != FW_REFUSAL_CLIPPED) {
+        fw_explain_lone_mark(stimulus, recording, findings);
+    }
+    if (!isnan(hum.hz)) {
+        tell_of_hum(&hum, recording, findings);
+    }
+    return measurement;
 }
 
 FwMeasurement *fw_analyse(const FwStimulus *stimulus, const FwAudio *recording,
-                          const FwAnalysisOptions *options, FwRefusal *refusal, FwError *error)
+                          const FwAnalysisOptions *options, FwError *error)
 {
-    FwFailure failure = {0};
-    FwMeasurement *measurement = analyse(stimulus, recording, options, &failure);
-    if (refusal) {
-        *refusal = failure.refusal;
-    }
-    if (error && !measurement) {
-        *error = failure.error;
+    FwFindings findings;
+    FwMeasurement *measurement = fw_analyse_with_findings(stimulus, recording, options, &findings);
+    if (measurement) {
+        fw_findings_log(&findings, "");
+    } else if (error) {
+        *error = findings.error;
     }
     return measurement;
 }

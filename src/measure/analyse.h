@@ -2,7 +2,7 @@
 #pragma once
 
 #include "measure/analysis_options.h"
-#include "measure/checks/refusal.h"
+#include "measure/checks/findings.h"
 #include "measure/stimulus.h"
 
 /**
@@ -10,7 +10,11 @@
  * before and after the sound. The measurement has the stimulus's rate.
  *
  * A take that cannot be trusted gives FW_ERR_REFUSED, with a message that starts "the recording is
- * CAUSE: " and ends with the remedy. `refusal`, which may be NULL, is set to that cause or to none.
+ * CAUSE: " and ends with the remedy. Warnings are logged.
  */
 FwMeasurement *fw_analyse(const FwStimulus *stimulus, const FwAudio *recording,
-                          const FwAnalysisOptions *options, FwRefusal *refusal, FwError *error);
+                          const FwAnalysisOptions *options, FwError *error);
+
+/** The same for a caller that may try again: the causes and messages are left in `findings`. */
+FwMeasurement *fw_analyse_with_findings(const FwStimulus *stimulus, const FwAudio *recording,
+                                        const FwAnalysisOptions *options, FwFindings *findings);

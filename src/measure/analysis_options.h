@@ -6,11 +6,12 @@
 
 typedef struct FwAnalysisOptions {
     /* What the caller knows of the path. These have no row in the table. */
-    double gain_db;       /**< Between the stimulus and the output; taken out. */
-    bool inverted;        /**< Likewise. */
-    double delay_seconds; /**< Likewise. */
-    unsigned xruns;       /**< Seen by the host during the take. Any refuses it. */
-    double drift_ppm;     /**< Of a foreign stimulus's recording. 0: unknown. */
+    double gain_db; /**< Between the stimulus and the output; taken out. */
+    bool inverted;  /**< Likewise. */
+    double
+        delay_seconds; /**< Likewise, less that of the timing reference's path if there is one. */
+    unsigned xruns;    /**< Seen by the host during the take. Any refuses it. */
+    double drift_ppm;  /**< Of a foreign stimulus's recording. 0: unknown. */
 
     /** The RMS that 94 dB SPL gives, of which a full-scale sine has -3. 0: unknown. */
     double sensitivity_dbfs;

@@ -25,12 +25,42 @@ static const double marks_below_ladder_db = 12;
 /** A trailer is noise, whose peak a sweep could not hold without bottoming a woofer. */
 static const double rows_below_trailer_db = 12;
 
+/** The wake-up sound and the reference's chirps keep under the loud mark. */
+static const double wake_below_mark_db = 3;
+static const double chirp_below_mark_db = 3;
+
+static const double chirp_seconds = 0.25;
+static const double around_chirp_seconds = 0.3;
+
 /** Puts a part at `*end`, and moves that past it and the pause after it. */
 static FwPart append(size_t *end, size_t frames, size_t pause_frames, double level_dbfs)
 {
     const FwPart part = {*end, frames, level_dbfs};
     *end += frames + pause_frames;
     return part;
+}
+
+/** Lays out what comes before the lead-in, and gives its end. */
+static size_t lay_out_prelude(FwStimulus *stimulus, double mark_dbfs)
+{
+    const FwStimulusSpec *spec = &stimulus->spec;
+    const double rate_hz = stimulus->audio.rate_hz;
+    const size_t wake_frames = fw_seconds_to_frames(spec->wake_seconds, rate_hz);
+    const size_t pause_frames =
+        wake_frames ? fw_seconds_to_frames(spec->decay_seconds, rate_hz) : 0;
+    size_t end = 0;
+    if (spec->reference) {
+        stimulus->wakes[0] =
+            append(&end, wake_frames, pause_frames, mark_dbfs - wake_below_mark_db);
+        end += fw_seconds_to_frames(FW_LEAD_SECONDS * 2, rate_hz);
+        stimulus->chirps[0] =
+            append(&end, fw_seconds_to_frames(chirp_seconds, rate_hz),
+                   fw_seconds_to_frames(FW_REFERENCE_REACH_SECONDS + around_chirp_seconds, rate_hz),
+                   mark_dbfs - chirp_below_mark_db);
+    }
+    stimulus->own.first = end;
+    stimulus->wakes[1] = append(&end, wake_frames, pause_frames, mark_dbfs - wake_below_mark_db);
+    return end;
 }
 
 static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *shape)
@@ -46,7 +76,8 @@ static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *
     const size_t mark_frames = fw_seconds_to_frames(frame->mark, rate_hz);
     const size_t pause_frames = fw_seconds_to_frames(spec->decay_seconds, rate_hz);
 
-    size_t end = fw_seconds_to_frames(frame->lead_in, rate_hz);
+    stimulus->lead_in_first = lay_out_prelude(stimulus, mark_dbfs);
+    size_t end = stimulus->lead_in_first + fw_seconds_to_frames(frame->lead_in, rate_hz);
     stimulus->marks[0] = append(&end, mark_frames, fw_seconds_to_frames(frame->after_mark, rate_hz),
                                 mark_dbfs - between_marks_db);
     for (size_t i = 0; i < stimulus->row_count; i++) {
@@ -58,6 +89,13 @@ static void lay_out(FwStimulus *stimulus, const Frame *frame, const FwRowShape *
     }
     stimulus->marks[1] =
         append(&end, mark_frames, fw_seconds_to_frames(frame->tail, rate_hz), mark_dbfs);
+    stimulus->own.frames = end - stimulus->own.first;
+    if (spec->reference) {
+        end += fw_seconds_to_frames(FW_REFERENCE_REACH_SECONDS, rate_hz);
+        stimulus->chirps[1] = append(&end, stimulus->chirps[0].frames,
+                                     fw_seconds_to_frames(around_chirp_seconds, rate_hz),
+                                     stimulus->chirps[0].level_dbfs);
+    }
     stimulus->audio.frames = end;
 }
 
@@ -130,6 +168,49 @@ static void render_mark(const FwStimulus *stimulus, float *samples, size_t frame
     fw_fade(samples, frames, frames / 16, frames / 16);
 }
 
+/** It falls, so that it is not taken for a mark, and it spares a tweeter the bass. */
+static void render_chirp(double rate_hz, float *samples, size_t frames)
+{
+    const double high_hz = fmin(16000, 0.42 * rate_hz);
+    fw_sweep_render((FwRange){1000, high_hz}, rate_hz, samples, frames);
+    fw_fade(samples, frames, frames / 16, frames / 16);
+    for (size_t n = 0; n < frames / 2; n++) {
+        const float early = samples[n];
+        samples[n] = samples[frames - 1 - n];
+        samples[frames - 1 - n] = early;
+    }
+}
+
+/** Pink noise in the lower part of a band, which is what a subwoofer's input listens for. */
+static void render_wake(FwRange band_hz, double rate_hz, float *samples, size_t frames)
+{
+    const FwRange useful_hz = {30, 2000};
+    FwStimulusSpec noise = {.band_hz = band_hz};
+    noise.band_hz.low = fmax(band_hz.low, fmin(useful_hz.low, band_hz.high / 2));
+    noise.band_hz.high = fmin(band_hz.high, fmax(useful_hz.high, 4 * band_hz.low));
+    fw_technique_noise.render(&noise, rate_hz, samples, frames);
+    const size_t fade_frames = fw_min_size(fw_seconds_to_frames(0.1, rate_hz), frames / 2);
+    fw_fade(samples, frames, fade_frames, fade_frames);
+}
+
+static void render_surroundings(const FwStimulus *stimulus)
+{
+    const double rate_hz = stimulus->audio.rate_hz;
+    const FwRange bands_hz[] = {{1000, rate_hz / 2}, stimulus->spec.band_hz};
+    for (size_t i = 0; i < 2; i++) {
+        const FwPart *wake = &stimulus->wakes[i];
+        const FwPart *chirp = &stimulus->chirps[i];
+        if (wake->frames) {
+            render_wake(bands_hz[i], rate_hz, stimulus->audio.samples + wake->first, wake->frames);
+            place(stimulus, wake, stimulus->audio.samples + wake->first);
+        }
+        if (chirp->frames) {
+            render_chirp(rate_hz, stimulus->audio.samples + chirp->first, chirp->frames);
+            place(stimulus, chirp, stimulus->audio.samples + chirp->first);
+        }
+    }
+}
+
 bool fw_stimulus_make(FwStimulus *stimulus, const FwStimulusSpec *spec, double rate_hz,
                       FwError *error)
 {
@@ -155,5 +236,6 @@ bool fw_stimulus_make(FwStimulus *stimulus, const FwStimulusSpec *spec, double r
         fw_trailer_of(spec->kind)->render(&stimulus->spec, rate_hz, samples);
         place(stimulus, &stimulus->trailer, samples);
     }
+    render_surroundings(stimulus);
     return true;
 }

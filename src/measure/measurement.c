@@ -23,7 +23,7 @@ FwMeasurement *fw_measurement_new(double rate_hz, size_t levels, size_t frames)
         .drift_ppm = NAN,
         .high_hz = rate_hz / 2,
         .weight = 1,
-        .line_up = {NAN, NAN, NAN, NAN, NAN},
+        .line_up = {NAN, NAN, NAN, NAN, NAN, NAN, NAN},
     };
     for (size_t i = 0; i < levels; i++) {
         measurement->levels[i].level_dbfs = NAN;

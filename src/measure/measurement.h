@@ -46,6 +46,8 @@ typedef struct FwLineUp {
     double headroom_db;
     double spl_db; /**< Unweighted. */
     double spl_dba;
+    double hum_hz; /**< Of the mains hum that was taken out, and that no other level counts. */
+    double hum_dbfs;
 } FwLineUp;
 
 /** Whether a measurement's times can be compared with another loudspeaker's. */

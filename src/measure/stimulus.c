@@ -1,6 +1,6 @@
 #include "measure/stimulus.h"
 
-#include <math.h>
+#include "base/numbers.h"
 
 static const char *const kind_names[] = {
     [FW_STIMULUS_SWEEP] = "sweep",       [FW_STIMULUS_MLS] = "mls",
@@ -35,10 +35,38 @@ const FwSetting fw_stimulus_settings[] = {
      "the density of a stepped sine", .low = 1, .high = 48, .automatic = true},
     {"colour", FW_SETTING_CHOICE, FIELD(colour), .help = "of noise", .choices = colour_names},
     {"brief", FW_SETTING_SWITCH, FIELD(brief), .help = "make the automatic lengths short"},
+    {"wake", FW_SETTING_NUMBER, FIELD(wake_seconds), "s",
+     "soft noise first, to wake amplifiers and subwoofers from standby", .low = 0, .high = 30},
+    {"reference", FW_SETTING_INTEGER, FIELD(reference), NULL,
+     "the output that plays a timing reference around the take; 0 is none", .low = 0,
+     .high = FW_MAX_CHANNELS},
     {0},
 };
 
 const FwStimulusSpec fw_stimulus_defaults = {.kind = FW_STIMULUS_SWEEP, .level_dbfs = -20};
+
+FwStimulusSpec fw_stimulus_for_subwoofer(FwStimulusSpec spec)
+{
+    const FwRange bass_hz = {10, 500};
+    const bool covers_all = spec.kind == FW_STIMULUS_MLS || spec.kind == FW_STIMULUS_IMPULSE;
+    if (spec.band_hz.high == 0 && !covers_all) {
+        spec.band_hz = bass_hz;
+    }
+    if (spec.kind == FW_STIMULUS_SWEEP && spec.brief) {
+        spec.seconds = spec.seconds > 0 ? spec.seconds : 2.5;
+        /* A room's lowest modes ring longest. */
+        spec.decay_seconds = spec.decay_seconds > 0 ? spec.decay_seconds : 1;
+    }
+    return spec;
+}
+
+FwPart fw_stimulus_sounding(const FwStimulus *stimulus)
+{
+    const bool has_marks = fw_has_marks(stimulus);
+    const FwPart *first = has_marks ? &stimulus->marks[0] : &stimulus->rows[0];
+    const FwPart *last = has_marks ? &stimulus->marks[1] : &stimulus->rows[0];
+    return (FwPart){.first = first->first, .frames = last->first + last->frames - first->first};
+}
 
 const char *fw_stimulus_name(FwStimulusKind kind)
 {
@@ -68,7 +96,7 @@ double fw_stimulus_peak_dbfs(const FwStimulusSpec *spec)
     return fw_stimulus_level_dbfs(spec, fw_stimulus_count_levels(spec) - 1);
 }
 
-void fw_stimulus_free(FwStimulus *stimulus)
+void fw_stimulus_release(FwStimulus *stimulus)
 {
     fw_audio_free(&stimulus->audio);
     *stimulus = (FwStimulus){0};

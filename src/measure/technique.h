@@ -10,6 +10,7 @@ typedef struct FwRowShape {
     size_t periods;      /**< How often the signal recurs in a row, if it does. */
     double mark_gain_db; /**< Keeps the marks no louder than a signal of high crest factor. */
     bool predicts_marks; /**< The response holds the room's decay and phase, unfolded. */
+    bool is_swept;       /**< Each frequency is played at a time of its own. */
 } FwRowShape;
 
 /** A recording that has been freed of drift and lined up with its stimulus. */
@@ -24,6 +25,14 @@ typedef struct FwTake {
     FwSpectrum noise;    /**< A density. Zero if the recording has no quiet part. */
 } FwTake;
 
+/** Why two recordings of one sound differ. */
+typedef enum FwMismatch {
+    FW_MISMATCH_NONE,
+    FW_MISMATCH_SLIP,        /**< The timing changed in a way that drift does not explain. */
+    FW_MISMATCH_MOVEMENT,    /**< The same, by so little that only the treble shows it. */
+    FW_MISMATCH_OTHER_SOUND, /**< One of them holds more, in some bands. */
+} FwMismatch;
+
 /** One level of a take, and what is made of it. */
 typedef struct FwTakeRow {
     const float *played;
@@ -34,7 +43,8 @@ typedef struct FwTakeRow {
     float *response; /**< `shape.response_frames` taps, the arrival near `lead_frames`. */
     FwMeasuredLevel *level;
     const float *click; /**< Where in `heard` the first disturbance is, or NULL. */
-    bool slipped;       /**< The timing changed in a way that drift does not explain. */
+    FwMismatch mismatch;
+    FwCurve steady_snr; /**< The noise ratio if there were only the noise that is always there. */
 } FwTakeRow;
 
 typedef struct FwTechnique {

@@ -14,7 +14,7 @@ def rig(jack_server, start_daemon, start_simulator):
     """rig(*simulator_options) gives a daemon that measures its first channel, in freewheel."""
     def start(*options):
         daemon = start_daemon().wait_for_audio()
-        daemon.set({"/measure/channel": 1, "/measure/max-latency": 0.2})
+        daemon.set({"/measure/channel": 1, "/measure/max-latency": 0.2, "/measure/wake": 0})
         daemon.simulator = start_simulator(*options)
         wait_until(lambda: jack_server.probe.links("flatwave:mic"), "the microphone's link")
         return daemon

@@ -119,7 +119,8 @@ def test_the_live_microphone_moves_on_command(jack_server, start_simulator, tmp_
 
 
 @pytest.mark.parametrize("option, band_hz, seconds", [
-    ("--hum", (49, 351), (0, 3)), ("--rumble", (5, 150), (0, 3)), ("--voice", (90, 4000), (1.5, 3))])
+    ("--hum", (49, 351), (0, 3)), ("--rumble", (5, 150), (0, 3)),
+    ("--voice", (90, 4000), (1.5, 3))])
 def test_a_household_noise_has_its_level_band_and_time(tmp_path, option, band_hz, seconds):
     heard = simulate(tmp_path, np.zeros(3 * RATE), *WIRE, option, -40)
     first, end = (int(time * RATE) for time in seconds)

@@ -137,6 +137,7 @@ FwValues fw_values_defaults(void)
         .status = {.version = FW_VERSION, .profile = "none"},
     };
     values.stimulus.brief = true;
+    values.stimulus.wake_seconds = 1.5;
     return values;
 }
 

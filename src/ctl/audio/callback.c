@@ -143,12 +143,19 @@ static void mix_inputs(FwCallback *callback, const FwCapture *rolling, const flo
     }
 }
 
+static size_t sounding_channel(const FwCapture *capture)
+{
+    const bool is_own =
+        capture->position >= capture->own_first && capture->position < capture->own_end;
+    return capture->reference && !is_own ? capture->reference - 1 : capture->channel;
+}
+
 static void mix_outputs(const FwCallback *callback, const FwCapture *rolling, float *const *outputs,
                         size_t frames)
 {
     for (size_t output = 0; output < callback->output_count; output++) {
         float *samples = outputs[output];
-        const bool solo = has_stimulus(rolling) && rolling->channel == output;
+        const bool solo = has_stimulus(rolling) && sounding_channel(rolling) == output;
         const float *source =
             solo && rolling->route == FW_ROUTE_DIRECT ? callback->stimulus : samples;
         const float *gains = solo ? callback->solo.values : callback->music.values;

@@ -14,8 +14,9 @@ static bool is_sound(const FwCapture *capture, size_t output_count)
     for (size_t input = 0; input < FW_MAX_CHANNELS; input++) {
         finite &= isfinite(capture->feed[input]) != 0;
     }
-    return finite && capture->channel < output_count && capture->route <= FW_ROUTE_LISTEN &&
-           capture->frames > 0 && capture->frames <= capture->bytes / sizeof(float) / 3 * 2 &&
+    return finite && capture->channel < output_count && capture->reference <= output_count &&
+           capture->route <= FW_ROUTE_LISTEN && capture->frames > 0 &&
+           capture->frames <= capture->bytes / sizeof(float) / 3 * 2 &&
            fw_capture_buffer_bytes(capture->frames, capture->endless) <= capture->bytes;
 }
 
@@ -35,6 +36,9 @@ static bool read_plan(int fd, FwCapture *capture)
     capture->bytes = (size_t)status.st_size;
     capture->frames = header.fields.frames;
     capture->channel = header.fields.channel;
+    capture->reference = header.fields.reference;
+    capture->own_first = header.fields.own_first;
+    capture->own_end = header.fields.own_end;
     capture->route = header.fields.route;
     capture->endless = header.bytes[offsetof(FwCaptureBuffer, endless)] != 0;
     for (size_t input = 0; input < FW_MAX_CHANNELS; input++) {

@@ -15,6 +15,9 @@ typedef struct FwCapture {
     FwRoute route;
     bool endless;
     float feed[FW_MAX_CHANNELS];
+    size_t reference;
+    size_t own_first;
+    size_t own_end;
 
     size_t position;      /**< The audio thread's own. */
     atomic_bool finished; /**< The last thing that the audio thread touches. */

@@ -26,6 +26,11 @@ typedef struct FwCaptureBuffer {
     bool endless;                /**< Goes round until it is stopped. */
     float feed[FW_MAX_CHANNELS]; /**< FW_ROUTE_THROUGH: the stimulus's share on each input. */
 
+    /* With a timing reference, only the frames from `own_first` up to `own_end` go to `channel`. */
+    size_t reference; /**< The output, from 1, that gets the rest. 0: none. */
+    size_t own_first; /**< Both lie in silence, so they need not be met to the frame. */
+    size_t own_end;
+
     /* The audio thread writes these. */
     atomic_size_t position; /**< Frames recorded so far. */
     atomic_uint xruns;

@@ -92,7 +92,7 @@ static double onset_frames(const Overlap *overlap, const double complex *spectru
             log((double)k / (double)bins.first) / log((double)bins.end / (double)bins.first);
         shifted[1 + k - bins.first] = spectrum[k] * other_gain[k] * fw_square(sin(M_PI * place));
     }
-    const double *envelope = fw_envelope(&scratch, shifted, size);
+    const double *envelope = fw_envelope(shifted, size);
     const size_t peak = fw_span_peak(envelope, (FwSpan){0, size});
     const double height = onset_share * envelope[peak];
     size_t n = peak + size - size / 8;

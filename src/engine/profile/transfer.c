@@ -133,3 +133,27 @@ void fw_profile_crossover_gain(const FwProfile *profile, size_t input, size_t ou
         }
     }
 }
+
+bool fw_profile_frequency_response(const FwProfile *profile, size_t input, size_t output,
+                                   const double *hz, size_t count, double *gain_db,
+                                   double *phase_radians, FwError *error)
+{
+    if (input >= profile->input_count || output >= profile->output_count) {
+        return FW_FAIL(error, FW_ERR_OPTION,
+                       "the profile has %zu inputs and %zu outputs, counted from 0",
+                       profile->input_count, profile->output_count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!(hz[i] >= 0 && hz[i] <= profile->rate_hz / 2)) {
+            return FW_FAIL(error, FW_ERR_OPTION, "frequency %zu is outside 0 to %g Hz", i + 1,
+                           profile->rate_hz / 2);
+        }
+        double complex response;
+        fw_profile_transfer(profile, input, output, FW_ALL_STAGES, &hz[i], 1, &response);
+        gain_db[i] = fw_gain_to_db(cabs(response));
+        if (phase_radians) {
+            phase_radians[i] = carg(response);
+        }
+    }
+    return true;
+}

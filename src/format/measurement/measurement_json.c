@@ -33,6 +33,8 @@ static const Field measurement_fields[] = {
     {"headroom_db", offsetof(FwMeasurement, line_up.headroom_db), -1e3, 1e3},
     {"spl_db", offsetof(FwMeasurement, line_up.spl_db), -1e3, 1e3},
     {"spl_dba", offsetof(FwMeasurement, line_up.spl_dba), -1e3, 1e3},
+    {"hum_hz", offsetof(FwMeasurement, line_up.hum_hz), 0, 1e3},
+    {"hum_dbfs", offsetof(FwMeasurement, line_up.hum_dbfs), -1e3, 1e3},
     {0},
 };
 

@@ -25,11 +25,16 @@ bool fw_stimulus_recognise(const char *metadata)
     return metadata && strncmp(metadata, format_name, strlen(format_name)) == 0;
 }
 
-/** "VERSION RATE NAME=VALUE...", with every setting. */
+/** "VERSION RATE NAME=VALUE...", with every setting but the later ones that are not in use. */
 static void describe(const FwStimulus *stimulus, char text[FW_LABEL_SIZE])
 {
     snprintf(text, FW_LABEL_SIZE, "%d %.0f", VERSION, stimulus->audio.rate_hz);
     for (const FwSetting *setting = fw_stimulus_settings; setting->name; setting++) {
+        if ((setting->offset == offsetof(FwStimulusSpec, wake_seconds) &&
+             stimulus->spec.wake_seconds == 0) ||
+            (setting->offset == offsetof(FwStimulusSpec, reference) && !stimulus->spec.reference)) {
+            continue;
+        }
         char value[FW_TEXT_SIZE];
         fw_setting_format(setting, &stimulus->spec, value);
         const size_t used = strlen(text);
@@ -37,21 +42,32 @@ static void describe(const FwStimulus *stimulus, char text[FW_LABEL_SIZE])
     }
 }
 
-bool fw_stimulus_save(const FwStimulus *stimulus, const char *path, FwError *error)
+bool fw_stimulus_save(const FwStimulus *stimulus, int channel, const char *path, FwError *error)
 {
     char text[FW_LABEL_SIZE];
     char metadata[sizeof format_name + FW_LABEL_SIZE];
     describe(stimulus, text);
     snprintf(metadata, sizeof metadata, "%s %s", format_name, text);
 
-    FW_SCRATCH(scratch);
-    FwAudio audio = stimulus->audio;
-    audio.frames +=
-        fw_label_frames(text) + fw_seconds_to_frames(after_label_seconds, audio.rate_hz);
-    audio.samples = fw_excerpt(&scratch, &stimulus->audio, 0, audio.frames);
+    const double rate_hz = stimulus->audio.rate_hz;
+    const size_t frames = stimulus->audio.frames;
+    const size_t reference =
+        (size_t)(stimulus->spec.reference ? stimulus->spec.reference : channel);
+    FwAudio audio = fw_audio_new(rate_hz, fw_max_size((size_t)channel, reference),
+                                 frames + fw_label_frames(text) +
+                                     fw_seconds_to_frames(after_label_seconds, rate_hz));
+    for (size_t n = 0; n < frames; n++) {
+        const bool is_own =
+            n >= stimulus->own.first && n - stimulus->own.first < stimulus->own.frames;
+        fw_audio_channel(&audio, (is_own ? (size_t)channel : reference) - 1)[n] =
+            stimulus->audio.samples[n];
+    }
     const double label_dbfs = fw_stimulus_peak_dbfs(&stimulus->spec) - label_below_peak_db;
-    fw_label_write(text, (float)fw_db_to_gain(label_dbfs), audio.samples + stimulus->audio.frames);
-    return fw_audio_file_write(path, &audio, metadata, error);
+    fw_label_write(text, (float)fw_db_to_gain(label_dbfs),
+                   fw_audio_channel(&audio, (size_t)channel - 1) + frames);
+    const bool saved = fw_audio_file_write(path, &audio, metadata, error);
+    fw_audio_free(&audio);
+    return saved;
 }
 
 /** Reads what describe() wrote, and spoils it. */
@@ -157,10 +173,13 @@ static bool remake(Labelled *file, FwStimulus *stimulus, double *delay_seconds, 
     FW_SCRATCH(scratch);
     const size_t frames = stimulus->audio.frames;
     const ptrdiff_t first = (ptrdiff_t)file->label_first - (ptrdiff_t)frames;
-    const double gain = fit_gain(stimulus->audio.samples,
-                                 fw_excerpt(&scratch, &file->audio, first, frames), frames);
+    const FwPart *own = &stimulus->own;
+    const double gain =
+        fit_gain(stimulus->audio.samples + own->first,
+                 fw_excerpt(&scratch, &file->audio, first + (ptrdiff_t)own->first, own->frames),
+                 own->frames);
     if (gain <= 0) {
-        fw_stimulus_free(stimulus);
+        fw_stimulus_release(stimulus);
         return FW_FAIL(error, FW_ERR_FORMAT, "it has been altered since flatwave made it");
     }
     change_level(stimulus, gain);

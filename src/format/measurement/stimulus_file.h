@@ -11,7 +11,9 @@
 /** Whether an audio file's metadata, which may be NULL, is that of a stimulus. */
 bool fw_stimulus_recognise(const char *metadata);
 
-bool fw_stimulus_save(const FwStimulus *stimulus, const char *path, FwError *error);
+/** The stimulus goes on `channel`, from 1, and a timing reference on the one that its spec names.
+ */
+bool fw_stimulus_save(const FwStimulus *stimulus, int channel, const char *path, FwError *error);
 
 /**
  * A file with no label, or one that was filtered or cut since, gives a foreign stimulus.

@@ -5,13 +5,12 @@
 double complex *fw_stretch_spectrum(FwScratch *scratch, const float *samples, size_t frames,
                                     size_t size, double rate_hz)
 {
-    FW_SCRATCH(own);
     const size_t edge = fw_min_size(fw_seconds_to_frames(0.025, rate_hz), frames / 2);
-    double *faded = FW_TAKE(&own, double, frames);
+    double *faded = fw_fft_buffer(scratch, size);
     for (size_t n = 0; n < frames; n++) {
         faded[n] = samples[n] * fw_window(n, frames, edge, edge);
     }
-    return fw_fft(scratch, faded, frames, size);
+    return fw_fft_in_place(faded, size);
 }
 
 FwBandPairs fw_compare_spectra(const FwSpectrum *noise, const double complex *first,
@@ -74,14 +73,42 @@ FwBandPairs fw_clear_bands(const FwBandPairs *pairs)
     return clear;
 }
 
-bool fw_bands_disagree(const FwBandPairs *pairs, double least_correlation)
+FwMismatch fw_bands_mismatch(const FwBandPairs *pairs, double least_correlation, double expected_db)
 {
+    const double lowest_treble_hz = 1900;
+    const double same_level_db = 4;
     const FwBandPairs clear = fw_clear_bands(pairs);
     size_t unlike = 0;
+    size_t other_level = 0;
+    double lowest_hz = INFINITY;
     for (const FwBandPair *band = clear.bands; band < clear.bands + clear.count; band++) {
-        unlike += creal(band->cross) <= least_correlation * sqrt(band->first * band->second);
+        if (creal(band->cross) <= least_correlation * sqrt(band->first * band->second)) {
+            unlike++;
+            other_level +=
+                fabs(fw_power_to_db(band->second / band->first) - expected_db) > same_level_db;
+            lowest_hz = fmin(lowest_hz, band->hz);
+        }
     }
-    return unlike >= 2;
+    if (unlike < 2) {
+        return FW_MISMATCH_NONE;
+    }
+    if (lowest_hz > lowest_treble_hz && clear.bands[0].hz < lowest_hz) {
+        return FW_MISMATCH_MOVEMENT;
+    }
+    return 2 * other_level > unlike ? FW_MISMATCH_OTHER_SOUND : FW_MISMATCH_SLIP;
+}
+
+/*
+ * A projection, which other sounds in the second signal do not raise. Those in the first lower it,
+ * so where the two differ much the gain is only known to lie between that and the reverse one.
+ */
+static double band_excess_db(const FwBandPair *band, double expected_db)
+{
+    const double good_coherence = 0.85;
+    const double least_db = fw_gain_to_db(cabs(band->cross) / band->first) - expected_db;
+    const double coherence = fw_power(band->cross) / (band->first * band->second);
+    return coherence < good_coherence ? fw_clamp(0, least_db, least_db - fw_gain_to_db(coherence))
+                                      : least_db;
 }
 
 /* Loud bands count most, since they are the first to be clipped or limited. */
@@ -94,8 +121,7 @@ double fw_bands_excess_db(const FwBandPairs *pairs, double expected_db)
     for (const FwBandPair *band = clear.bands; band < clear.bands + clear.count; band++) {
         const double weight = (band->first - above_noise * band->noise) * band->freedom;
         const double noise_share = band->noise / band->first;
-        /* A projection, which other sounds in the second signal do not raise. */
-        excess_db += weight * (fw_gain_to_db(cabs(band->cross) / band->first) - expected_db);
+        excess_db += weight * band_excess_db(band, expected_db);
         doubt_db += weight * fw_gain_to_db(1 + noise_share + 2 * sqrt(noise_share / band->freedom));
         weights += weight;
     }

@@ -40,8 +40,9 @@ FwBandPairs fw_clear_bands(const FwBandPairs *pairs);
 /** Two recordings of one sound correlate better than this, however much a loudspeaker distorts. */
 #define FW_SAME_SOUND_CORRELATION 0.5
 
-/** Whether the waveforms differ in shape, in the clear bands. */
-bool fw_bands_disagree(const FwBandPairs *pairs, double least_correlation);
+/** Whether the waveforms differ in shape in the clear bands. The second is `expected_db` louder. */
+FwMismatch fw_bands_mismatch(const FwBandPairs *pairs, double least_correlation,
+                             double expected_db);
 
 /**
  * How far the gain from the first to the second is above `expected_db`, in the clear bands, less

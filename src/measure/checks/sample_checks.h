@@ -3,8 +3,12 @@
 
 #include "measure/sync/alignment.h"
 
-/** Refuses a recording whose peaks pile up at a ceiling, be it full scale or lower. */
-bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording, FwFailure *failure);
+/** Refuses what is no recording at all, or an empty one. Every other step relies on this. */
+bool fw_check_recording(const FwStimulus *stimulus, const FwAudio *recording, FwFindings *findings);
+
+/** Refuses a recording whose peaks, while the stimulus sounds, pile up at any ceiling. */
+bool fw_check_clipping(const FwAlignment *alignment, const FwAudio *recording,
+                       FwFindings *findings);
 
 /** Refuses a recording that drops to digital silence while the stimulus sounds. */
-bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwFailure *failure);
+bool fw_check_gaps(const FwAlignment *alignment, const FwAudio *recording, FwFindings *findings);

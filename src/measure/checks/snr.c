@@ -22,11 +22,16 @@ double fw_snr_db(double measured_power, double noise_power)
                     highest_snr_db);
 }
 
+FwSpectrum fw_band_spectrum(FwScratch *scratch, const float *taps, size_t frames, double rate_hz)
+{
+    const size_t size = fw_next_power_of_two(fw_max_size(frames, (size_t)(rate_hz / 4)));
+    return fw_spectrum_of(scratch, taps, frames, size, rate_hz);
+}
+
 FwCurve fw_snr_of_response(const float *taps, size_t frames, double rate_hz, const FwCurve *noise)
 {
     FW_SCRATCH(scratch);
-    const size_t size = fw_next_power_of_two(fw_max_size(frames, (size_t)(rate_hz / 4)));
-    const FwSpectrum measured = fw_spectrum_of(&scratch, taps, frames, size, rate_hz);
+    const FwSpectrum measured = fw_band_spectrum(&scratch, taps, frames, rate_hz);
     FwCurve snr = fw_curve_copy(noise);
     for (size_t i = 0; i < snr.count; i++) {
         snr.value[i] = fw_snr_db(fw_smooth_at(&measured, snr.hz[i], third_octave),
@@ -62,15 +67,15 @@ FwCurve fw_snr_from_tail(const float *taps, size_t frames, double rate_hz)
     return snr;
 }
 
-double *fw_envelope(FwScratch *scratch, double complex *spectrum, size_t size)
+double *fw_envelope(double complex *spectrum, size_t size)
 {
-    FW_SCRATCH(own);
-    double *envelope = fw_fft_inverse(scratch, spectrum, size);
-    for (size_t k = 0; k < fw_fft_bins(size); k++) {
-        spectrum[k] = cimag(spectrum[k]) - I * creal(spectrum[k]);
+    FW_SCRATCH(scratch);
+    double complex *turned = FW_TAKE(&scratch, double complex, fw_fft_bins(size));
+    for (size_t k = 1; k < size / 2; k++) {
+        turned[k] = cimag(spectrum[k]) - I * creal(spectrum[k]);
     }
-    spectrum[0] = spectrum[size / 2] = 0;
-    const double *quadrature = fw_fft_inverse(&own, spectrum, size);
+    double *envelope = fw_fft_inverse_in_place(spectrum, size);
+    const double *quadrature = fw_fft_inverse_in_place(turned, size);
     for (size_t n = 0; n < size; n++) {
         envelope[n] = sqrt(fw_square(envelope[n]) + fw_square(quadrature[n]));
     }
@@ -115,5 +120,5 @@ double fw_arrival_frames(const float *taps, size_t frames, double rate_hz, const
         const double snr_db = fw_curve_at(snr, (double)k * rate_hz / (double)size);
         spectrum[k] /= 1 + fw_square(fw_db_to_power(half_weight_snr_db - snr_db));
     }
-    return fw_first_peak(fw_envelope(&scratch, spectrum, size), frames, rate_hz);
+    return fw_first_peak(fw_envelope(spectrum, size), frames, rate_hz);
 }

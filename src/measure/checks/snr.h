@@ -10,14 +10,17 @@ FwCurve fw_bands_new(double rate_hz);
 /** The ratio in dB, given the power of the noise and that of both together. At least -20. */
 double fw_snr_db(double measured_power, double noise_power);
 
+/** A response's spectrum, with bins fine enough for the lowest band. */
+FwSpectrum fw_band_spectrum(FwScratch *scratch, const float *taps, size_t frames, double rate_hz);
+
 /** By band, for a response whose spectrum holds the levels `noise` of noise. */
 FwCurve fw_snr_of_response(const float *taps, size_t frames, double rate_hz, const FwCurve *noise);
 
 /** The same, taking the late part of the response as its noise. Empty if it has no late part. */
 FwCurve fw_snr_from_tail(const float *taps, size_t frames, double rate_hz);
 
-/** The magnitude of the analytic signal that has this one-sided spectrum. Spoils `spectrum`. */
-double *fw_envelope(FwScratch *scratch, double complex *spectrum, size_t size);
+/** The magnitude of the analytic signal that has this one-sided spectrum. It takes its place. */
+double *fw_envelope(double complex *spectrum, size_t size);
 
 /**
  * The top of the first lobe that comes within 10 dB of the highest, to a fraction of a frame. The

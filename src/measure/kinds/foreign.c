@@ -100,12 +100,12 @@ static void find_repetition(FwStimulus *stimulus)
     const size_t frames = stimulus->rows[0].frames;
 
     FW_SCRATCH(scratch);
-    const size_t size = fw_next_power_of_two(2 * frames);
+    const size_t size = fw_fft_size(2 * frames);
     double complex *power = fw_fft_float(&scratch, samples, frames, size);
     for (size_t k = 0; k < fw_fft_bins(size); k++) {
         power[k] = fw_power(power[k]);
     }
-    const double *correlation = fw_fft_inverse(&scratch, power, size);
+    const double *correlation = fw_fft_inverse_in_place(power, size);
     double start_energy = correlation[0];
     double end_energy = correlation[0];
     for (size_t lag = 1; lag + least_overlap <= frames; lag++) {
@@ -173,7 +173,8 @@ static bool plan(FwStimulusSpec *spec, double rate_hz, FwRowShape *shape, FwErro
 {
     (void)error;
     *shape = (FwRowShape){.response_frames = fw_seconds_to_frames(spec->decay_seconds, rate_hz),
-                          .periods = 1};
+                          .periods = 1,
+                          .is_swept = spec->seconds > 0};
     return true;
 }
 
@@ -189,10 +190,11 @@ static void read_row(const FwTake *take, FwTakeRow *row)
     if (take->stimulus->spec.seconds == 0) {
         FW_SCRATCH(scratch);
         const size_t frames = row->frames + 2 * take->lead_frames;
-        const float *expected = fw_predict(&scratch, row->played, row->frames, row->response,
-                                           take->shape.response_frames, frames);
+        const float *expected = fw_convolve(&scratch, row->played, row->frames, row->response,
+                                            take->shape.response_frames, frames);
         const FwBandPairs pairs = fw_compare_bands(take, row->heard, expected, frames, 1);
-        row->slipped = fw_bands_disagree(&pairs, least_correlation);
+        row->mismatch =
+            fw_bands_mismatch(&pairs, least_correlation, 0) ? FW_MISMATCH_SLIP : FW_MISMATCH_NONE;
     }
 }
 

@@ -27,14 +27,15 @@ static void render(const FwStimulusSpec *spec, double rate_hz, float *samples, s
                           (spec->colour == FW_NOISE_PINK ? sqrt(hz) : 1);
         }
     }
-    const double *noise = fw_fft_inverse(&scratch, spectrum, size);
+    const double *noise = fw_fft_inverse_in_place(spectrum, size);
     double peak = 0;
     for (size_t n = 0; n < frames; n++) {
         peak = fmax(peak, fabs(noise[n]));
     }
     const size_t fade_frames = fw_seconds_to_frames(0.01, rate_hz);
     for (size_t n = 0; n < frames; n++) {
-        samples[n] = (float)(noise[n] / peak * fw_window(n, frames, fade_frames, fade_frames));
+        samples[n] = (float)((peak > 0 ? noise[n] / peak : 0) *
+                             fw_window(n, frames, fade_frames, fade_frames));
     }
 }
 
@@ -126,9 +127,9 @@ static float *refine(FwScratch *scratch, const FwTake *take, FwTakeRow *row, con
                      double *taps)
 {
     FW_SCRATCH(own);
-    const double *divisor = fw_regularised(&own, &sums->xx, take->stimulus->spec.band_hz);
+    const double *least = fw_regularisation(&own, &sums->xx, take->stimulus->spec.band_hz);
     for (size_t k = 0; k < fw_fft_bins(sums->xx.size); k++) {
-        sums->xy[k] /= divisor[k];
+        sums->xy[k] /= sums->xx.power[k] + least[k];
     }
     const double *change = fw_fft_inverse(&own, sums->xy, sums->xx.size);
     for (size_t n = 0; n < take->shape.response_frames; n++) {
@@ -137,8 +138,8 @@ static float *refine(FwScratch *scratch, const FwTake *take, FwTakeRow *row, con
     fw_keep_response(take, row, taps);
 
     const size_t frames = row->frames + take->pause_frames;
-    float *residue = fw_predict(scratch, row->played, row->frames, row->response,
-                                take->shape.response_frames, frames);
+    float *residue = fw_convolve(scratch, row->played, row->frames, row->response,
+                                 take->shape.response_frames, frames);
     for (size_t n = 0; n < frames; n++) {
         residue[n] = row->heard[n] - residue[n];
     }
@@ -155,16 +156,18 @@ static void read_noise(const FwTake *take, FwTakeRow *row)
     double *taps = FW_TAKE(&scratch, double, take->shape.response_frames);
     Welch sums = welch(&scratch, take, row, row->heard);
     const FwSpectrum heard = sums.yy;
+    FW_SCRATCH(newest);
     float *residue = NULL;
     for (int pass = 0; pass < PASSES; pass++) {
-        residue = refine(&scratch, take, row, &sums, taps);
+        fw_scratch_release(&newest);
+        residue = refine(&newest, take, row, &sums, taps);
         sums = welch(&scratch, take, row, residue);
     }
     row->level->coherence = coherence(take, &heard, &sums.yy);
 
-    const double *divisor = fw_regularised(&scratch, &sums.xx, take->stimulus->spec.band_hz);
+    const double *least = fw_regularisation(&scratch, &sums.xx, take->stimulus->spec.band_hz);
     for (size_t k = 0; k < fw_fft_bins(sums.xx.size); k++) {
-        sums.xx.power[k] /= fw_square(divisor[k]);
+        sums.xx.power[k] /= fw_square(sums.xx.power[k] + least[k]);
     }
     fw_rate_response(take, row, &sums.yy, &sums.xx, 1 / (double)row->frames);
 

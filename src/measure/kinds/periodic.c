@@ -30,9 +30,10 @@ static float *sum_periods(FwScratch *scratch, const float *samples, size_t perio
     return result;
 }
 
-float *fw_mean_period(FwScratch *scratch, const float *samples, size_t period, size_t count)
+const float *fw_mean_period(FwScratch *scratch, const float *samples, size_t period, size_t count)
 {
-    return sum_periods(scratch, samples, period, count, 1 / (double)count, 1);
+    return count == 1 ? samples
+                      : sum_periods(scratch, samples, period, count, 1 / (double)count, 1);
 }
 
 FwSpectrum fw_noise_between_periods(FwScratch *scratch, const FwTake *take, const float *heard,
@@ -45,7 +46,16 @@ FwSpectrum fw_noise_between_periods(FwScratch *scratch, const FwTake *take, cons
     }
     FW_SCRATCH(own);
     const float *noise = sum_periods(&own, heard, period, even, 1 / sqrt((double)even), -1);
-    return fw_density_of(scratch, noise, fw_min_size(period, FW_MAX_TAPS), take->rate_hz);
+    /* A flat window, since a sound may pass at any time in the period. */
+    const size_t frames = fw_min_size(period, FW_MAX_TAPS);
+    const size_t size = fw_next_power_of_two(frames);
+    const FwSpectrum density =
+        fw_coarse_power(scratch, fw_stretch_spectrum(&own, noise, frames, size, take->rate_hz),
+                        size, take->rate_hz);
+    for (size_t k = 0; k < fw_fft_bins(density.size); k++) {
+        density.power[k] /= (double)frames;
+    }
+    return density;
 }
 
 void fw_compare_periods(const FwTake *take, FwTakeRow *row, size_t period, size_t settled_frames)
@@ -59,7 +69,7 @@ void fw_compare_periods(const FwTake *take, FwTakeRow *row, size_t period, size_
     const size_t frames = row->frames - settled_frames - period;
     const size_t compared = fw_min_size(frames, enough_frames);
     const FwBandPairs pairs = fw_compare_bands(take, earlier, earlier + period, compared, 1);
-    row->slipped = fw_bands_disagree(&pairs, FW_SAME_SOUND_CORRELATION);
+    row->mismatch = fw_bands_mismatch(&pairs, FW_SAME_SOUND_CORRELATION, 0);
     row->click = fw_find_click(take, earlier + period, earlier, frames);
 }
 

@@ -6,7 +6,7 @@
 /** Repeats the first `period` frames until there are `frames`. */
 void fw_repeat(float *samples, size_t period, size_t frames);
 
-float *fw_mean_period(FwScratch *scratch, const float *samples, size_t period, size_t count);
+const float *fw_mean_period(FwScratch *scratch, const float *samples, size_t period, size_t count);
 
 /**
  * The density of the noise while `count` periods played, from their differences, which distortion

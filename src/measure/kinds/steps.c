@@ -14,6 +14,9 @@ static const double fade_share = 0.04;
 /** Enough for the window to tell a harmonic 80 dB down from its fundamental. */
 static const double least_cycles = 22;
 
+/** The strongest of some lobes of steady noise stays under this many times their mean. */
+static const double passing_ratio = 20;
+
 static FwCurve frequencies(const FwStimulusSpec *spec)
 {
     return fw_curve_new_octaves(spec->band_hz.low, spec->band_hz.high, spec->steps_per_octave);
@@ -92,7 +95,7 @@ static void transform_step(FwScratch *scratch, Step *step, double rate_hz)
 }
 
 /** Sums the whole lobe, so that a tone that is a little off its frequency reads right. */
-static Tone find_tone(const Step *step, int harmonic)
+static Tone find_tone(const Step *step, double harmonic)
 {
     const FwSpectrum *spectrum = &step->spectrum;
     const double bin_hz = spectrum->rate_hz / (double)spectrum->size;
@@ -106,6 +109,24 @@ static Tone find_tone(const Step *step, int harmonic)
         moment += spectrum->power[k] * (double)k * bin_hz;
     }
     return (Tone){power, power > 0 ? moment / power : 0};
+}
+
+/*
+ * The strongest sound just above the tone that is no harmonic of it: one like that may lie on the
+ * tone too. Below it, the last step still rings.
+ */
+static double strongest_neighbour(const Step *step)
+{
+    const double reach_hz = 300;
+    const double lobe_hz = lobe_bins * step->spectrum.rate_hz / (double)step->frames;
+    double strongest = 0;
+    for (int lobes = 3; lobes * lobe_hz < reach_hz; lobes++) {
+        const double harmonic = 1 + lobes * lobe_hz / step->hz;
+        if (fabs(harmonic - round(harmonic)) * step->hz > 2 * lobe_hz) {
+            strongest = fmax(strongest, find_tone(step, harmonic).power);
+        }
+    }
+    return strongest;
 }
 
 /** A steady tone is the same a few cycles later, harmonics and all, unless something broke it. */
@@ -139,7 +160,10 @@ static void read_step(const FwTake *take, FwTakeRow *row, Step *step, size_t ind
     const double lobe_noise =
         fw_smooth_at(&take->noise, step->hz, 0.5) * 4 * 2 * lobe_bins / (double)step->frames;
     const double snr_db = fw_snr_db(tone.power, lobe_noise);
-    row->level->snr.value[index] = snr_db;
+    const double neighbour = strongest_neighbour(step);
+    row->steady_snr.value[index] = snr_db;
+    row->level->snr.value[index] =
+        neighbour > passing_ratio * lobe_noise ? fw_snr_db(tone.power, neighbour) : snr_db;
     if (step->hz > 1500 && snr_db > 20) {
         readings->detuning[readings->detuning_count++] = tone.hz / step->hz - 1;
     }
@@ -155,6 +179,7 @@ static void read_row(const FwTake *take, FwTakeRow *row)
     const FwCurve *gain = &readings.gain;
     readings.detuning = FW_TAKE(&scratch, double, gain->count);
     row->level->snr = fw_curve_copy(gain);
+    row->steady_snr = fw_curve_copy(gain);
     for (int k = 2; k <= FW_HIGHEST_HARMONIC; k++) {
         row->level->harmonic[k] = fw_harmonic_curve_new(gain, k, 0.48 * take->rate_hz);
     }
@@ -174,8 +199,10 @@ static void read_row(const FwTake *take, FwTakeRow *row)
         heard += frames;
     }
     /* Lost frames are taken for drift, and taking that out detunes every step. */
-    row->slipped = readings.detuning_count >= enough_steps &&
-                   fabs(fw_median(readings.detuning, readings.detuning_count)) > most_detuning;
+    if (readings.detuning_count >= enough_steps &&
+        fabs(fw_median(readings.detuning, readings.detuning_count)) > most_detuning) {
+        row->mismatch = FW_MISMATCH_SLIP;
+    }
 
     fw_sum_harmonics(row->level);
     fw_response_from_levels(gain, take->rate_hz, row->response + take->lead_frames,

@@ -50,6 +50,7 @@ static bool plan(FwStimulusSpec *spec, double rate_hz, FwRowShape *shape, FwErro
         .response_frames = fw_plan_response_frames(spec, rate_hz),
         .periods = (size_t)spec->repeats,
         .predicts_marks = true,
+        .is_swept = true,
     };
     return fw_plan_piece(spec, rate_hz, spec->seconds, error);
 }
@@ -122,7 +123,7 @@ static void find_click(const FwTake *take, FwTakeRow *row, size_t frames, size_t
     for (size_t n = 0; n < count; n++) {
         causal[n] = row->response[first + n] * (float)fw_window(n, count, rise, 0);
     }
-    const float *expected = fw_predict(&scratch, row->played, frames, causal, count, frames);
+    const float *expected = fw_convolve(&scratch, row->played, frames, causal, count, frames);
 
     /* Distortion does come suddenly at the very start, where a woofer is driven below its band. */
     const size_t skipped = fw_min_size(take->lead_frames, frames);

@@ -17,14 +17,14 @@ FwDeconvolution fw_deconvolve(FwScratch *scratch, const FwTake *take, FwTakeRow 
                               size_t played_frames, const float *heard, size_t averaged);
 
 /**
- * What to divide a cross-spectrum by: the excitation's power, plus a floor that is negligible in
- * the band and keeps the noise outside it from being raised.
+ * What to add to the excitation's power before dividing by it: a floor that is negligible in the
+ * band, and keeps the noise outside it from being raised.
  */
-const double *fw_regularised(FwScratch *scratch, const FwSpectrum *excitation, FwRange band_hz);
+const double *fw_regularisation(FwScratch *scratch, const FwSpectrum *excitation, FwRange band_hz);
 
 /** The first `frames` of the convolution of `played` and a response. */
-float *fw_predict(FwScratch *scratch, const float *played, size_t played_frames,
-                  const float *response, size_t response_frames, size_t frames);
+float *fw_convolve(FwScratch *scratch, const float *played, size_t played_frames,
+                   const float *response, size_t response_frames, size_t frames);
 
 /** Keeps the first taps as the row's response, with both ends faded. */
 void fw_keep_response(const FwTake *take, FwTakeRow *row, const double *taps);

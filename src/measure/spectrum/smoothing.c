@@ -1,6 +1,5 @@
 #include "measure/spectrum/smoothing.h"
 
-#include "base/fft.h"
 #include "base/linear_algebra.h"
 #include "base/numbers.h"
 
@@ -17,6 +16,22 @@ FwSpectrum fw_spectrum_of(FwScratch *scratch, const float *samples, size_t frame
         power[k] = fw_power(bins[k]);
     }
     return (FwSpectrum){rate_hz, size, power};
+}
+
+FwSpectrum fw_coarse_power(FwScratch *scratch, const double complex *bins, size_t size,
+                           double rate_hz)
+{
+    const size_t largest_size = 1 << 20;
+    size_t stride = 1;
+    while (size / stride > largest_size && size / stride % 4 == 0) {
+        stride *= 2;
+    }
+    const size_t count = fw_fft_bins(size / stride);
+    double *power = FW_TAKE(scratch, double, count);
+    for (size_t k = 0; k < fw_fft_bins(size); k++) {
+        power[(k + stride / 2) / stride] += fw_power(bins[k]) / (double)stride;
+    }
+    return (FwSpectrum){rate_hz, size / stride, power};
 }
 
 FwSpectrum fw_density_of(FwScratch *scratch, const float *samples, size_t frames, double rate_hz)

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/curve.h"
-#include "base/memory.h"
+#include "base/fft.h"
 
 typedef struct FwSpectrum {
     double rate_hz;
@@ -19,6 +19,16 @@ typedef struct FwSpectrum {
 /** Of `frames` samples, padded or cut to `size`. */
 FwSpectrum fw_spectrum_of(FwScratch *scratch, const float *samples, size_t frames, size_t size,
                           double rate_hz);
+
+/** The powers of `bins`. Of a very long transform they are averaged down to a smaller size. */
+FwSpectrum fw_coarse_power(FwScratch *scratch, const double complex *bins, size_t size,
+                           double rate_hz);
+
+/** The bin of `spectrum` that is nearest to bin `k` of a transform of `size` points. */
+static inline size_t fw_nearest_bin(const FwSpectrum *spectrum, size_t k, size_t size)
+{
+    return (size_t)((double)k * ((double)spectrum->size / (double)size) + 0.5);
+}
 
 /** Through a Hann window, and scaled so that white noise reads its variance in every bin. */
 FwSpectrum fw_density_of(FwScratch *scratch, const float *samples, size_t frames, double rate_hz);

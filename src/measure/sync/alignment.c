@@ -3,30 +3,52 @@
 #include "base/numbers.h"
 #include "base/resample.h"
 #include "measure/kinds/table.h"
-#include "measure/sync/timing.h"
+#include "measure/sync/reference.h"
 
-/** The recording's first channel at the stimulus's rate and on its clock, with no offset. */
-static FwAudio on_common_clock(const FwAudio *recording, double rate_hz, double drift_ppm)
+/** The mean of the steadiest fifth of a second is the converter's, and none of the signal's. */
+static void remove_offset(FwAudio *recording)
 {
-    const FwAudio true_rate = {recording->rate_hz * (1 + drift_ppm * 1e-6), 1, recording->frames,
-                               recording->samples};
-    FW_SCRATCH(scratch);
-    FwAudio centred = true_rate;
-    centred.samples = fw_excerpt(&scratch, &true_rate, 0, true_rate.frames);
-
-    /* The start is silent, so its mean is the converter's offset and none of the signal's. */
-    const size_t count = fw_min_size(centred.frames, fw_seconds_to_frames(0.2, rate_hz));
-    double sum = 0;
-    for (size_t n = 0; n < count; n++) {
-        sum += centred.samples[n];
-    }
-    const double offset = sum / (double)count;
-    if (fw_square(offset) > 0.5 * fw_mean_square(centred.samples, count)) {
-        for (size_t n = 0; n < centred.frames; n++) {
-            centred.samples[n] -= (float)offset;
+    const size_t block =
+        fw_min_size(recording->frames, fw_seconds_to_frames(0.2, recording->rate_hz));
+    double least_variance = INFINITY;
+    double offset = 0;
+    for (size_t first = 0; first + block <= recording->frames; first += block) {
+        double mean = 0;
+        for (size_t n = first; n < first + block; n++) {
+            mean += recording->samples[n] / (double)block;
+        }
+        const double variance = fw_mean_square(recording->samples + first, block) - fw_square(mean);
+        if (variance < least_variance) {
+            least_variance = variance;
+            offset = mean;
         }
     }
-    return fw_resample(&centred, rate_hz);
+    for (size_t n = 0; fw_square(offset) > least_variance && n < recording->frames; n++) {
+        recording->samples[n] -= (float)offset;
+    }
+}
+
+/** Takes a recording to the stimulus's rate and clock. */
+static void convert(FwAudio *recording, double rate_hz, double drift_ppm)
+{
+    recording->rate_hz *= 1 + drift_ppm * 1e-6;
+    if (recording->rate_hz != rate_hz) {
+        const FwAudio converted = fw_resample(recording, rate_hz);
+        fw_audio_free(recording);
+        *recording = converted;
+    }
+}
+
+/** Whether one third of a stretch is far louder than another, as with a pop or a last word. */
+static bool has_burst(const float *samples, size_t frames)
+{
+    const double burst_db = 13;
+    FwRange power = {INFINITY, 0};
+    for (size_t i = 0; i < 3; i++) {
+        const double own = fw_mean_square(samples + i * (frames / 3), frames / 3);
+        power = (FwRange){fmin(power.low, own), fmax(power.high, own)};
+    }
+    return power.low > 0 && power.high > fw_db_to_power(burst_db) * power.low;
 }
 
 /** The noise just before the first sound or, where there is too little, anywhere quiet. */
@@ -36,7 +58,6 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording,
 {
     const double shortest_seconds = 0.12;
     const double longest_seconds = 1;
-    const double quiet_db = 15;
     FwTake *take = &alignment->take;
     const FwStimulus *stimulus = take->stimulus;
     const bool has_marks = fw_has_marks(stimulus);
@@ -46,15 +67,19 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording,
     /* Before the lead-in, music may have been playing. */
     const double seconds =
         fmin(end_seconds,
-             has_marks ? (double)first_sound / take->rate_hz - FW_LEAD_SECONDS : longest_seconds);
+             has_marks
+                 ? (double)(first_sound - stimulus->lead_in_first) / take->rate_hz - FW_LEAD_SECONDS
+                 : longest_seconds);
 
     const size_t frames = fw_seconds_to_frames(seconds, take->rate_hz);
     const float *before =
         recording->samples + fw_seconds_to_frames(end_seconds, take->rate_hz) - frames;
     alignment->knows_noise = true;
     if (seconds >= shortest_seconds && (has_marks || fw_peak(before, frames / 2) > 0)) {
-        take->noise = fw_density_of(scratch, before, frames, take->rate_hz);
-    } else if (has_marks && noise_floor->range_db > quiet_db) {
+        const bool is_spoilt = has_marks && has_burst(before, frames);
+        take->noise =
+            is_spoilt ? noise_floor->noise : fw_density_of(scratch, before, frames, take->rate_hz);
+    } else if (has_marks) {
         take->noise = noise_floor->noise;
     } else {
         take->noise = (FwSpectrum){take->rate_hz, 2, FW_TAKE(scratch, double, 2)};
@@ -64,21 +89,28 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording,
 
 /** Lines up a recording that is at the stimulus's rate, and says what drift it still has. */
 static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *alignment,
-                    FwDrift *drift, FwFailure *failure)
+                    FwDrift *drift, FwFindings *findings)
 {
     FwTake *take = &alignment->take;
     const FwStimulus *stimulus = take->stimulus;
-    const FwNoiseFloor noise_floor =
-        fw_noise_floor(scratch, (FwStretch){recording->samples, recording->frames}, take->rate_hz);
+    const FwNoiseFloor noise_floor = fw_stimulus_noise_floor(scratch, stimulus, recording);
     ptrdiff_t delay_frames = 0;
-    if (!fw_find_delay(stimulus, recording, &noise_floor, &delay_frames, failure)) {
+    if (!fw_find_delay(stimulus, recording, &noise_floor, &delay_frames, findings)) {
         return false;
     }
     find_noise(scratch, recording, &noise_floor, delay_frames, alignment);
     alignment->delay_seconds = (double)delay_frames / take->rate_hz;
     alignment->range_db = noise_floor.range_db;
+    FwReference reference = {0, {NAN, false, INFINITY}};
+    if (stimulus->spec.reference &&
+        !fw_find_reference(stimulus, recording, &take->noise, delay_frames, &reference, findings)) {
+        return false;
+    }
+    alignment->reference_seconds = reference.delay_frames / take->rate_hz;
     if (drift) {
-        *drift = fw_find_drift(stimulus, recording, &take->noise, delay_frames);
+        /* A subwoofer's marks tell the time far less well than the reference's chirps. */
+        const FwDrift own = fw_find_drift(stimulus, recording, &take->noise, delay_frames);
+        *drift = reference.drift.deviation_ppm < own.deviation_ppm ? reference.drift : own;
     }
     if (!drift || !drift->worth_undoing) {
         const size_t frames = stimulus->audio.frames + take->lead_frames + take->pause_frames;
@@ -88,70 +120,40 @@ static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *a
     return true;
 }
 
-static bool line_up_at(FwScratch *scratch, const FwAudio *recording, double drift_ppm,
-                       FwAlignment *alignment, FwDrift *drift, FwFailure *failure)
-{
-    FwAudio converted = on_common_clock(recording, alignment->take.rate_hz, drift_ppm);
-    const bool found = line_up(scratch, &converted, alignment, drift, failure);
-    fw_audio_free(&converted);
-    return found;
-}
-
 static FwDrift foreign_drift(const FwStimulus *stimulus, const FwAudio *recording, double given_ppm)
 {
     if (given_ppm != 0 || stimulus->recurrence_frames == 0) {
-        return given_ppm != 0 ? (FwDrift){given_ppm, true} : (FwDrift){NAN, false};
+        return given_ppm != 0 ? (FwDrift){given_ppm, true, 0} : (FwDrift){NAN, false, INFINITY};
     }
-    FwAudio converted = on_common_clock(recording, stimulus->audio.rate_hz, 0);
-    const FwDrift drift = fw_find_drift_by_recurrence(stimulus, &converted);
-    fw_audio_free(&converted);
-    return drift;
+    return fw_find_drift_by_recurrence(stimulus, recording);
 }
 
-static bool check_recording(const FwAudio *recording, const FwAudio *played, FwFailure *failure)
+/** `clean` is at the stimulus's rate, and is left on its clock too. */
+static bool line_up_without_drift(FwScratch *scratch, FwAudio *clean, double given_ppm,
+                                  FwAlignment *alignment, FwFindings *findings)
 {
-    const double shortest_seconds = 0.05;
-    const double faintest_dbfs = -96;
-    if (!(recording->rate_hz >= FW_MIN_RATE_HZ && recording->rate_hz <= FW_MAX_RATE_HZ)) {
-        return FW_FAIL(&failure->error, FW_ERR_UNSUPPORTED,
-                       "the recording's rate is outside %d to %d Hz", FW_MIN_RATE_HZ,
-                       FW_MAX_RATE_HZ);
+    const FwStimulus *stimulus = alignment->take.stimulus;
+    FwDrift drift;
+    if (!fw_has_marks(stimulus)) {
+        drift = foreign_drift(stimulus, clean, given_ppm);
+    } else if (!line_up(scratch, clean, alignment, &drift, findings)) {
+        return false;
     }
-    const double longest_seconds =
-        ((double)played->frames + FW_STIMULUS_MAX_PIECE_FRAMES) / played->rate_hz;
-    if ((double)recording->frames > longest_seconds * recording->rate_hz) {
-        return FW_FAIL(&failure->error, FW_ERR_UNSUPPORTED,
-                       "the recording is over %.0f s long; cut it nearer to the stimulus",
-                       longest_seconds);
+    alignment->drift_ppm = drift.ppm;
+    if (alignment->take.heard) {
+        return true;
     }
-    if (!isfinite(fw_mean_square(recording->samples, recording->frames))) {
-        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it holds NaN or infinity");
-    }
-    float lowest = INFINITY;
-    float highest = -INFINITY;
-    for (size_t n = 0; n < recording->frames; n++) {
-        lowest = fminf(lowest, recording->samples[n]);
-        highest = fmaxf(highest, recording->samples[n]);
-    }
-    if (highest - lowest < 2 * fw_db_to_gain(faintest_dbfs)) {
-        return FW_REFUSE(failure, FW_REFUSAL_SILENT, "nothing in it reaches %g dBFS",
-                         faintest_dbfs);
-    }
-    if ((double)recording->frames < shortest_seconds * recording->rate_hz) {
-        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it has only %zu frames",
-                         recording->frames);
-    }
-    return true;
+    convert(clean, alignment->take.rate_hz, drift.worth_undoing ? drift.ppm : 0);
+    return line_up(scratch, clean, alignment, NULL, findings);
 }
 
 bool fw_align(FwScratch *scratch, const FwStimulus *stimulus, const FwAudio *recording,
-              const FwAnalysisOptions *options, FwAlignment *alignment, FwFailure *failure)
+              const FwAnalysisOptions *options, FwAlignment *alignment, FwFindings *findings)
 {
     const double rate_hz = stimulus->audio.rate_hz;
     FwStimulusSpec spec = stimulus->spec;
     FwRowShape shape = {0};
-    if (!check_recording(recording, &stimulus->audio, failure) ||
-        !fw_technique_of(spec.kind)->plan(&spec, rate_hz, &shape, &failure->error)) {
+    if (!fw_technique_of(spec.kind)->plan(&spec, rate_hz, &shape, &findings->error)) {
         return false;
     }
     *alignment = (FwAlignment){.take = {.stimulus = stimulus, .shape = shape, .rate_hz = rate_hz}};
@@ -159,14 +161,32 @@ bool fw_align(FwScratch *scratch, const FwStimulus *stimulus, const FwAudio *rec
     alignment->take.lead_frames =
         fw_min_size(fw_seconds_to_frames(FW_LEAD_SECONDS, rate_hz), shape.response_frames / 8);
 
-    FwDrift drift;
-    if (!fw_has_marks(stimulus)) {
-        drift = foreign_drift(stimulus, recording, options->drift_ppm);
-    } else if (!line_up_at(scratch, recording, 0, alignment, &drift, failure)) {
-        return false;
-    }
-    alignment->drift_ppm = drift.ppm;
-    const double undone_ppm = drift.worth_undoing ? drift.ppm : 0;
-    return alignment->take.heard ||
-           line_up_at(scratch, recording, undone_ppm, alignment, NULL, failure);
+    FwAudio clean = {recording->rate_hz, 1, recording->frames,
+                     fw_duplicate(recording->samples, recording->frames, sizeof(float))};
+    alignment->hum = fw_hum_remove(&clean);
+    remove_offset(&clean);
+    convert(&clean, rate_hz, 0);
+    const bool found =
+        line_up_without_drift(scratch, &clean, options->drift_ppm, alignment, findings);
+    fw_audio_free(&clean);
+    return found;
+}
+
+double fw_true_rate_hz(const FwAlignment *alignment, const FwAudio *recording)
+{
+    return recording->rate_hz * (isnan(alignment->drift_ppm) ? 1 : 1 + alignment->drift_ppm * 1e-6);
+}
+
+FwAudio fw_while_sounding(const FwAlignment *alignment, const FwAudio *recording)
+{
+    const FwTake *take = &alignment->take;
+    const FwPart sound = fw_stimulus_sounding(take->stimulus);
+    const double rate_hz = fw_true_rate_hz(alignment, recording);
+    const double start_seconds = (double)sound.first / take->rate_hz + alignment->delay_seconds;
+    const double end_seconds = start_seconds + (double)sound.frames / take->rate_hz;
+    const size_t end = fw_min_size(fw_seconds_to_frames(end_seconds + 2 * FW_LEAD_SECONDS, rate_hz),
+                                   recording->frames);
+    const size_t first =
+        fw_min_size(fw_seconds_to_frames(start_seconds - FW_LEAD_SECONDS, rate_hz), end);
+    return (FwAudio){recording->rate_hz, 1, end - first, recording->samples + first};
 }

@@ -1,6 +1,7 @@
 #include "measure/sync/correlation.h"
 
 #include "base/numbers.h"
+#include "base/statistics.h"
 #include "measure/checks/comparison.h"
 #include "measure/checks/snr.h"
 
@@ -45,6 +46,7 @@ FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate
     FwNoiseFloor noise_floor = {
         .noise = fw_density_of(scratch, quietest, block, rate_hz),
         .range_db = fw_power_to_db(most / least),
+        .ceiling = INFINITY,
     };
     const FwSpectrum all = {rate_hz, noise_floor.noise.size,
                             mean_density(scratch, recording, block, rate_hz)};
@@ -59,37 +61,71 @@ FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate
     return noise_floor;
 }
 
+double fw_sustained_peak(FwStretch recording, double rate_hz)
+{
+    const double louder_blocks = 16;
+    FW_SCRATCH(scratch);
+    const size_t block = fw_max_size(fw_seconds_to_frames(0.02, rate_hz), 1);
+    const size_t count = (recording.frames + block - 1) / block;
+    double *peaks = FW_TAKE(&scratch, double, count);
+    for (size_t b = 0; b < count; b++) {
+        peaks[b] = fw_peak(recording.samples + b * block,
+                           fw_min_size(block, recording.frames - b * block));
+    }
+    return fw_quantile(peaks, count, fmax(1 - louder_blocks / (double)count, 0.5));
+}
+
+double fw_prominence(const double *envelope, size_t frames)
+{
+    enum {
+        SAMPLES = 1024
+    };
+    double sample[SAMPLES];
+    for (size_t i = 0; i < SAMPLES; i++) {
+        sample[i] = envelope[(size_t)((double)i / SAMPLES * (double)frames)];
+    }
+    double highest = 0;
+    for (size_t n = 0; n < frames; n++) {
+        highest = fmax(highest, envelope[n]);
+    }
+    return highest / fw_median(sample, SAMPLES);
+}
+
+/** Dividing by the reference's smoothed magnitude keeps a pink signal's bass from ruling. */
+static void match(const FwSpectrum *trust, FwStretch reference, double complex *spectrum,
+                  size_t size)
+{
+    FW_SCRATCH(scratch);
+    const double complex *known = fw_fft_float(&scratch, reference.samples, reference.frames, size);
+    const FwSpectrum power = fw_coarse_power(&scratch, known, size, trust->rate_hz);
+    const double *smooth = fw_smooth(&scratch, &power, survey_octaves).power;
+    const double least = fw_db_to_power(-20) * fw_mean_square(reference.samples, reference.frames) *
+                         (double)reference.frames;
+    for (size_t k = 0; k < fw_fft_bins(size); k++) {
+        const double weight = trust->power[fw_nearest_bin(trust, k, size)] /
+                              sqrt(smooth[fw_nearest_bin(&power, k, size)] + least);
+        spectrum[k] *= conj(known[k]) * weight;
+    }
+}
+
 double *fw_correlate(FwScratch *scratch, const FwNoiseFloor *noise_floor, FwStretch recording,
                      FwStretch reference, size_t early_frames)
 {
-    FW_SCRATCH(own);
-    const FwSpectrum *trust = &noise_floor->trust;
-    const size_t size =
-        fw_next_power_of_two(recording.frames + fw_max_size(reference.frames, early_frames));
-    double complex *product =
-        fw_stretch_spectrum(&own, recording.samples, recording.frames, size, trust->rate_hz);
-    const double complex *known = fw_fft_float(&own, reference.samples, reference.frames, size);
-
-    /* Dividing by the reference's smoothed magnitude keeps a pink signal's bass from ruling. */
-    const FwSpectrum power = {trust->rate_hz, size, FW_TAKE(&own, double, fw_fft_bins(size))};
-    for (size_t k = 0; k < fw_fft_bins(size); k++) {
-        power.power[k] = fw_power(known[k]);
+    const size_t ample_frames = 1 << 19;
+    const size_t size = fw_fft_size(
+        recording.frames + fw_max_size(fw_min_size(reference.frames, ample_frames), early_frames));
+    const size_t edge =
+        fw_min_size(fw_seconds_to_frames(0.025, noise_floor->trust.rate_hz), recording.frames / 2);
+    double *samples = fw_fft_buffer(scratch, size);
+    for (size_t n = 0; n < recording.frames; n++) {
+        const double sample = recording.samples[n];
+        samples[early_frames + n] =
+            fw_window(n, recording.frames, edge, edge) *
+            (fabs(sample) > noise_floor->ceiling ? copysign(noise_floor->ceiling, sample) : sample);
     }
-    const double *smooth = fw_smooth(&own, &power, survey_octaves).power;
-    const double least = fw_db_to_power(-20) * fw_mean_square(reference.samples, reference.frames) *
-                         (double)reference.frames;
-    const double scale = (double)trust->size / (double)size;
-    for (size_t k = 0; k < fw_fft_bins(size); k++) {
-        const double weight = trust->power[(size_t)((double)k * scale)] / sqrt(smooth[k] + least);
-        product[k] *= conj(known[k]) * weight;
-    }
-
-    const double *circular = fw_envelope(&own, product, size);
-    double *envelope = FW_TAKE(scratch, double, recording.frames + early_frames);
-    for (size_t n = 0; n < recording.frames + early_frames; n++) {
-        envelope[n] = circular[(n + size - early_frames) & (size - 1)];
-    }
-    return envelope;
+    double complex *spectrum = fw_fft_in_place(samples, size);
+    match(&noise_floor->trust, reference, spectrum, size);
+    return fw_envelope(spectrum, size);
 }
 
 /** The lag in whole frames, with every band that is above the noise given the same strength. */

@@ -14,13 +14,22 @@ typedef struct FwNoiseFloor {
     FwSpectrum noise; /**< The density in its quietest fifth of a second. */
     FwSpectrum trust; /**< Near 1 in bands that hold more than noise, and near 0 elsewhere. */
     double range_db;  /**< From that stretch to the loudest. */
+    double ceiling;   /**< Samples beyond it are of some bang, and count as if they were not. */
 } FwNoiseFloor;
 
+/** With no ceiling. */
 FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate_hz);
+
+/** The peak that a recording keeps reaching for a third of a second, as a pop does not. */
+double fw_sustained_peak(FwStretch recording, double rate_hz);
+
+/** How far the highest value of an envelope stands above the usual one. */
+double fw_prominence(const double *envelope, size_t frames);
 
 /**
  * The envelope of the correlation, over trusted bands. Value n is for the reference starting
  * `n - early_frames` into the recording, and there are `recording.frames + early_frames` values.
+ * A long reference that lies mostly beyond the end shows as one that starts too early.
  */
 double *fw_correlate(FwScratch *scratch, const FwNoiseFloor *noise_floor, FwStretch recording,
                      FwStretch reference, size_t early_frames);

@@ -1,7 +1,6 @@
 #include "measure/sync/timing.h"
 
 #include "base/numbers.h"
-#include "base/statistics.h"
 #include "measure/checks/snr.h"
 #include "measure/technique.h"
 
@@ -35,23 +34,6 @@ static size_t slack_frames(const FwStimulus *stimulus)
     return (size_t)(FW_MOST_DRIFT_PPM * 1e-6 * (double)between_marks_frames(stimulus));
 }
 
-/** How far the highest value stands above the usual one. */
-static double prominence(const double *envelope, size_t frames)
-{
-    enum {
-        SAMPLES = 1024
-    };
-    double sample[SAMPLES];
-    for (size_t i = 0; i < SAMPLES; i++) {
-        sample[i] = envelope[(size_t)((double)i / SAMPLES * (double)frames)];
-    }
-    double highest = 0;
-    for (size_t n = 0; n < frames; n++) {
-        highest = fmax(highest, envelope[n]);
-    }
-    return highest / fw_median(sample, SAMPLES);
-}
-
 /* A single sweep keeps its correlation under drift, and has far more energy than the marks. */
 bool fw_is_found_by_marks(const FwStimulus *stimulus)
 {
@@ -61,8 +43,21 @@ bool fw_is_found_by_marks(const FwStimulus *stimulus)
     return fw_has_marks(stimulus) && !is_one_sweep;
 }
 
+FwNoiseFloor fw_stimulus_noise_floor(FwScratch *scratch, const FwStimulus *stimulus,
+                                     const FwAudio *recording)
+{
+    const double bang_ratio = 4;
+    const FwStretch all = {recording->samples, recording->frames};
+    FwNoiseFloor noise_floor = fw_noise_floor(scratch, all, recording->rate_hz);
+    /* Another tool's stimulus may be a bang itself, unless it is a sweep. */
+    if (fw_has_marks(stimulus) || stimulus->spec.seconds > 0) {
+        noise_floor.ceiling = bang_ratio * fw_sustained_peak(all, recording->rate_hz);
+    }
+    return noise_floor;
+}
+
 static bool find_row(const FwStimulus *stimulus, const FwAudio *recording,
-                     const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure)
+                     const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFindings *findings)
 {
     /* Noise alone reaches about 4.5 in a million frames. */
     const double least_prominence = 7;
@@ -72,8 +67,8 @@ static bool find_row(const FwStimulus *stimulus, const FwAudio *recording,
     const double *envelope =
         fw_correlate(&scratch, noise_floor, (FwStretch){recording->samples, recording->frames},
                      played(stimulus, row), early);
-    if (!(prominence(envelope, recording->frames + early) > least_prominence)) {
-        return FW_REFUSE(failure, FW_REFUSAL_SILENT,
+    if (!(fw_prominence(envelope, recording->frames + early) > least_prominence)) {
+        return FW_REFUSE(findings, FW_REFUSAL_SILENT,
                          "the stimulus cannot be heard in it, only noise");
     }
     const double peak = fw_first_peak(envelope, recording->frames + early, recording->rate_hz);
@@ -135,29 +130,20 @@ static ptrdiff_t find_marks(const FwStimulus *stimulus, const FwAudio *recording
     return (ptrdiff_t)first + lround(peak) - (ptrdiff_t)marks[0].first;
 }
 
-/** From the first sound to the last. */
-static FwPart sounding(const FwStimulus *stimulus)
-{
-    const bool has_marks = fw_has_marks(stimulus);
-    const FwPart *first = has_marks ? &stimulus->marks[0] : &stimulus->rows[0];
-    const FwPart *last = has_marks ? &stimulus->marks[1] : &stimulus->rows[0];
-    return (FwPart){.first = first->first, .frames = last->first + last->frames - first->first};
-}
-
 bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
-                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure)
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFindings *findings)
 {
     const double rate_hz = recording->rate_hz;
     const double grace_seconds = 0.03;
-    const FwPart sound = sounding(stimulus);
+    const FwPart sound = fw_stimulus_sounding(stimulus);
     if ((double)recording->frames < (double)sound.frames * (1 - FW_MOST_DRIFT_PPM * 1e-6)) {
-        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED,
+        return FW_REFUSE(findings, FW_REFUSAL_CUT_SHORT,
                          "it lasts %.2f s, and the stimulus sounds for %.2f s",
                          (double)recording->frames / rate_hz, (double)sound.frames / rate_hz);
     }
     if (fw_is_found_by_marks(stimulus)) {
         *delay_frames = find_marks(stimulus, recording, noise_floor);
-    } else if (!find_row(stimulus, recording, noise_floor, delay_frames, failure)) {
+    } else if (!find_row(stimulus, recording, noise_floor, delay_frames, findings)) {
         return false;
     }
 
@@ -165,19 +151,18 @@ bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
     const double spare_seconds =
         ((double)recording->frames - (double)sound.frames) / rate_hz - start_seconds;
     if (start_seconds < -grace_seconds) {
-        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it starts %.2f s after the sound does",
+        return FW_REFUSE(findings, FW_REFUSAL_INTERRUPTED, "it starts %.2f s after the sound does",
                          -start_seconds);
     }
     if (spare_seconds < -grace_seconds - (double)slack_frames(stimulus) / rate_hz) {
-        return FW_REFUSE(failure, FW_REFUSAL_INTERRUPTED, "it ends %.2f s before the sound does",
+        return FW_REFUSE(findings, FW_REFUSAL_CUT_SHORT, "it ends %.2f s before the sound does",
                          -spare_seconds);
     }
     return true;
 }
 
-/** From a stretch of the recording that should be heard again `between` frames later. */
-static FwDrift drift_between(const FwAudio *recording, const FwSpectrum *noise, ptrdiff_t first,
-                             size_t frames, size_t between)
+FwDrift fw_find_drift_between(const FwAudio *recording, const FwSpectrum *noise, ptrdiff_t first,
+                              size_t frames, size_t between)
 {
     const double harmless_frames = 0.03;
     const double telling_ppm = 20;
@@ -194,7 +179,8 @@ static FwDrift drift_between(const FwAudio *recording, const FwSpectrum *noise, 
     const double ppm_per_frame = 1e6 / (double)between;
     const bool is_real = fabs(slip_frames) > fmax(3 * lag.deviation_frames, harmless_frames);
     const bool is_known = is_real || lag.deviation_frames * ppm_per_frame < telling_ppm;
-    return (FwDrift){is_known ? slip_frames * ppm_per_frame : NAN, is_real};
+    return (FwDrift){is_known ? slip_frames * ppm_per_frame : NAN, is_real,
+                     lag.deviation_frames * ppm_per_frame};
 }
 
 /*
@@ -206,18 +192,18 @@ FwDrift fw_find_drift(const FwStimulus *stimulus, const FwAudio *recording, cons
 {
     const ptrdiff_t first = (ptrdiff_t)stimulus->marks[0].first + delay_frames -
                             (ptrdiff_t)fw_seconds_to_frames(FW_LEAD_SECONDS, recording->rate_hz);
-    return drift_between(recording, noise, first, fw_mark_window_frames(stimulus),
-                         between_marks_frames(stimulus));
+    return fw_find_drift_between(recording, noise, first, fw_mark_window_frames(stimulus),
+                                 between_marks_frames(stimulus));
 }
 
 FwDrift fw_find_drift_by_recurrence(const FwStimulus *stimulus, const FwAudio *recording)
 {
     const size_t between = stimulus->recurrence_frames;
     if (recording->frames <= between) {
-        return (FwDrift){NAN, false};
+        return (FwDrift){NAN, false, INFINITY};
     }
     /* The recording may have no quiet part to take the noise from. */
     double none[2] = {0};
     const FwSpectrum noise = {recording->rate_hz, 2, none};
-    return drift_between(recording, &noise, 0, recording->frames - between, between);
+    return fw_find_drift_between(recording, &noise, 0, recording->frames - between, between);
 }

@@ -1,7 +1,7 @@
 /* Where a stimulus lies in its recording, and how fast the microphone's clock ran. */
 #pragma once
 
-#include "measure/checks/refusal.h"
+#include "measure/checks/findings.h"
 #include "measure/stimulus.h"
 #include "measure/sync/correlation.h"
 
@@ -11,14 +11,23 @@
 /** If so, a delay is always found, and it remains to check that the marks are there. */
 bool fw_is_found_by_marks(const FwStimulus *stimulus);
 
+/** With a ceiling wherever the stimulus allows one. */
+FwNoiseFloor fw_stimulus_noise_floor(FwScratch *scratch, const FwStimulus *stimulus,
+                                     const FwAudio *recording);
+
 /** Finds how many frames late the direct sound is. Refuses a recording that lacks part of it. */
 bool fw_find_delay(const FwStimulus *stimulus, const FwAudio *recording,
-                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFailure *failure);
+                   const FwNoiseFloor *noise_floor, ptrdiff_t *delay_frames, FwFindings *findings);
 
 typedef struct FwDrift {
     double ppm;         /**< NAN if the marks do not tell. */
     bool worth_undoing; /**< It is surely not zero, and is large enough to matter. */
+    double deviation_ppm;
 } FwDrift;
+
+/** From a stretch of the recording that should be heard again `between` frames later. */
+FwDrift fw_find_drift_between(const FwAudio *recording, const FwSpectrum *noise, ptrdiff_t first,
+                              size_t frames, size_t between);
 
 FwDrift fw_find_drift(const FwStimulus *stimulus, const FwAudio *recording, const FwSpectrum *noise,
                       ptrdiff_t delay_frames);

@@ -46,7 +46,7 @@ class Room:
         server.probe.wait_for("flatwave:mic")
         server.probe.connect("flatwave:out_1", "flatwave-sim:speaker_1")
         server.probe.connect("flatwave-sim:mic", "flatwave:mic")
-        daemon.set({"/measure/channel": 1, "/measure/max-latency": 0.1})
+        daemon.set({"/measure/channel": 1, "/measure/max-latency": 0.1, "/measure/wake": 0})
 
     def job(self, address, *values, succeeds=True):
         with self.server.probe.freewheel():

@@ -13,10 +13,11 @@ SANITIZED = "FLATWAVE_SANITIZED" in os.environ
 
 
 def flatwave(*words, status=0, timeout=300, **options):
-    """Run the program, insist on an exit status, and return the finished process."""
+    """Run the program, insist on an exit status (None: 0 or 1), and return the process."""
     result = subprocess.run([PROGRAM, *map(str, words)], capture_output=True, text=True,
                             errors="replace", timeout=timeout, **options)
-    assert result.returncode == status, f"exit {result.returncode}: {result.stderr}"
+    assert result.returncode in ((0, 1) if status is None else (status,)), \
+        f"exit {result.returncode}: {result.stderr}"
     assert_no_sanitizer_report(result.stderr)
     return result
 

@@ -84,8 +84,8 @@ TEST(a_brief_take_lasts_three_seconds_and_its_spec_makes_it_again)
     assert_int_equal(again.audio.frames, first.audio.frames);
     assert_memory_equal(again.audio.samples, first.audio.samples,
                         first.audio.frames * sizeof(float));
-    fw_stimulus_free(&first);
-    fw_stimulus_free(&again);
+    fw_stimulus_release(&first);
+    fw_stimulus_release(&again);
 }
 
 TEST(the_path_to_the_output_is_taken_out)
@@ -101,7 +101,7 @@ TEST(the_path_to_the_output_is_taken_out)
     options.inverted = true;
     options.delay_seconds = 400.0 / 48000;
     FwError error;
-    FwMeasurement *measurement = fw_analyse(&stimulus, &recording, &options, NULL, &error);
+    FwMeasurement *measurement = fw_analyse(&stimulus, &recording, &options, &error);
     assert_ok(measurement, &error);
     assert_near(measurement->levels->level_dbfs, -40, 1e-9);
     assert_near(measurement->arrival_seconds * 48000, 600, 0.01);
@@ -110,12 +110,13 @@ TEST(the_path_to_the_output_is_taken_out)
         0.5, 0.005);
 
     options.xruns = 1;
-    FwRefusal refusal;
-    assert_refused(fw_analyse(&stimulus, &recording, &options, &refusal, &error), &error, "1 xrun");
-    assert_int_equal(refusal, FW_REFUSAL_INTERRUPTED);
+    FwFindings findings;
+    assert_refused(fw_analyse_with_findings(&stimulus, &recording, &options, &findings),
+                   &findings.error, "1 xrun");
+    assert_int_equal(findings.refusal, FW_REFUSAL_INTERRUPTED);
     fw_measurement_free(measurement);
     fw_audio_free(&recording);
-    fw_stimulus_free(&stimulus);
+    fw_stimulus_release(&stimulus);
 }
 
 int main(void)

@@ -66,7 +66,7 @@ static bool fill_with_noise(Adaptation *adaptation, FwError *error)
     for (size_t i = 0; made && i < adaptation->capture->frames; i++) {
         track[i] = noise.audio.samples[noise.rows[0].first + i % noise.rows[0].frames];
     }
-    fw_stimulus_free(&noise);
+    fw_stimulus_release(&noise);
     return made;
 }
 

@@ -8,6 +8,13 @@
 #include "ctl/job/ipc.h"
 #include "ctl/job/request.h"
 
+/** What a job's earlier takes have shown of one output. */
+typedef struct FwOutputHistory {
+    double played_s;     /**< By the clock. 0 if it has not played. */
+    double latency_s;    /**< 0 unless it is more than /measure/max-latency allows for. */
+    double shortfall_db; /**< The noise that its takes are lengthened for, or 0. */
+} FwOutputHistory;
+
 typedef struct FwChild {
     FwJobRequest order; /**< Its design options have their curves once they are loaded. */
     FwLayout *layout;
@@ -18,6 +25,7 @@ typedef struct FwChild {
     int steps_done;
     double progress_time_s;
     bool told_to_go_on; /**< FW_IPC_NEXT has come. */
+    FwOutputHistory outputs[FW_MAX_CHANNELS];
     bool ducked;
     bool path_changed;          /**< The last answer was FW_IPC_PATH_CHANGED. */
     char summary[FW_TEXT_SIZE]; /**< For /job/done. */

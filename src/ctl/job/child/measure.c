@@ -85,12 +85,18 @@ bool fw_work_measure(FwChild *child, FwError *error)
     return fw_child_load_curves(child, error) && fw_step_measure(child, position, 1, false, error);
 }
 
+/** A microphone that gives digital silence between sounds counts as having that of 24 bits. */
+static double snr_db_of(const FwLineUp *line_up)
+{
+    const double least_noise_dbfs = -144;
+    return line_up->level_dbfs - fmax(line_up->noise_dbfs, least_noise_dbfs);
+}
+
 static void tell_line_up(int channel, const FwLineUp *line_up)
 {
     FwMessage message = *FW_MESSAGE("/measure/received", FW_NUMBER(channel),
                                     FW_NUMBER(line_up->level_dbfs), FW_NUMBER(line_up->headroom_db),
-                                    FW_NUMBER(line_up->level_dbfs - line_up->noise_dbfs),
-                                    FW_NUMBER(line_up->spl_db));
+                                    FW_NUMBER(snr_db_of(line_up)), FW_NUMBER(line_up->spl_db));
     message.count -= isnan(line_up->spl_db) ? 1 : 0;
     fw_child_say(&message);
 }
@@ -102,7 +108,8 @@ bool fw_work_line_up(FwChild *child, FwError *error)
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_LINE_UP,
                                  .level_dbfs = child->order.values.stimulus.level_dbfs,
                                  .band_hz = child->order.values.stimulus.band_hz,
-                                 .brief = true};
+                                 .brief = true,
+                                 .wake_seconds = child->order.values.stimulus.wake_seconds};
     FwTakePlan plan = {laid, channels.first, FW_ROUTE_DIRECT, spec, 1, "checking the level"};
     child->steps = channels.last - channels.first + 1;
 
@@ -115,7 +122,7 @@ bool fw_work_line_up(FwChild *child, FwError *error)
         if (heard) {
             tell_line_up(plan.channel, &take->line_up);
             headroom_db = fmin(headroom_db, take->line_up.headroom_db);
-            snr_db = fmin(snr_db, take->line_up.level_dbfs - take->line_up.noise_dbfs);
+            snr_db = fmin(snr_db, snr_db_of(&take->line_up));
         }
         fw_measurement_free(take);
     }

@@ -37,9 +37,9 @@ function adviceFor(headroomDb, snrDb) {
   if (headroomDb < LEAST_HEADROOM_DB) {
     return { kind: "bad", words: "Too loud" };
   }
-  return snrDb < LEAST_SNR_DB
-    ? { kind: "warning", words: "Too quiet" }
-    : { kind: "good", words: "Good" };
+  return snrDb >= LEAST_SNR_DB
+    ? { kind: "good", words: "Good" }
+    : { kind: "warning", words: "Too quiet" };
 }
 
 /**

@@ -1,0 +1,126 @@
+#include "measure/checks/accuracy.h"
+
+#include "base/numbers.h"
+#include "base/statistics.h"
+
+static const FwRange audible_hz = {20, 16500};
+static const double sixth_octave = 1.0 / 6;
+static const double most_error_db = 1;
+static const double standard_errors = 3;
+
+static FwSpectrum main_spectrum(FwScratch *scratch, const FwMeasurement *measurement)
+{
+    const FwAudio *response = &measurement->response;
+    const size_t size =
+        fw_next_power_of_two(fw_max_size(response->frames, (size_t)response->rate_hz));
+    return fw_spectrum_of(scratch, fw_measurement_impulse(measurement), response->frames, size,
+                          response->rate_hz);
+}
+
+/** The point with the highest level, noise left out. */
+static size_t strongest_point(const FwCurve *level, const FwCurve *snr)
+{
+    const double clear_db = 10;
+    size_t strongest = 0;
+    double best = -INFINITY;
+    for (size_t i = 0; i < level->count; i++) {
+        const double score =
+            level->value[i] + 3 * fmin(fw_curve_at(snr, level->hz[i]) - clear_db, 0);
+        if (score > best) {
+            best = score;
+            strongest = i;
+        }
+    }
+    return strongest;
+}
+
+/** The unbroken run of points about `start` that reach `least_db`, as its first and its last. */
+static void run_about(const FwCurve *level, size_t start, double least_db, size_t ends[2])
+{
+    ends[0] = ends[1] = start;
+    while (ends[0] > 0 && level->value[ends[0] - 1] >= least_db) {
+        ends[0]--;
+    }
+    while (ends[1] + 1 < level->count && level->value[ends[1] + 1] >= least_db) {
+        ends[1]++;
+    }
+}
+
+FwRange fw_loudspeaker_band(const FwEvidence *evidence)
+{
+    const double body_db = 18;
+    const FwRange edge_db = {9, 14}; /* Under the body's median. Every room absorbs treble. */
+    const FwMeasurement *measurement = evidence->measurement;
+    const FwRange range_hz = {fmax(measurement->low_hz * exp2(2 * sixth_octave), audible_hz.low),
+                              fmin(measurement->high_hz / exp2(sixth_octave), audible_hz.high)};
+    if (range_hz.low >= range_hz.high) {
+        return (FwRange){0};
+    }
+    FW_SCRATCH(scratch);
+    const FwSpectrum spectrum = main_spectrum(&scratch, measurement);
+    FwCurve level = fw_curve_new_octaves(range_hz.low, range_hz.high, 6);
+    fw_smooth_onto(&spectrum, 0.5, &level);
+    const size_t top = strongest_point(&level, &measurement->levels[measurement->main_level].snr);
+    size_t ends[2];
+    run_about(&level, top, level.value[top] - body_db, ends);
+    const double median_db = fw_median(level.value + ends[0], ends[1] - ends[0] + 1);
+    run_about(&level, top, fmin(median_db, level.value[top]) - body_db, ends);
+    while (ends[0] < top && level.value[ends[0]] < median_db - edge_db.low) {
+        ends[0]++;
+    }
+    while (ends[1] > top && level.value[ends[1]] < median_db - edge_db.high) {
+        ends[1]--;
+    }
+    const FwRange band_hz = {level.hz[ends[0]], level.hz[ends[1]]};
+    fw_curve_free(&level);
+    return band_hz;
+}
+
+/*
+ * Noise with a share e of a band's power adds that, and beats with the response by sqrt(2 e / n),
+ * where the band holds n independent values. This is the greatest e that stays within the limit.
+ */
+static double bearable_share(double freedom)
+{
+    const double beat = standard_errors * sqrt(2 / freedom);
+    const double limit = 1 - fw_db_to_power(-most_error_db);
+    return fw_square((sqrt(fw_square(beat) + 4 * limit) - beat) / 2);
+}
+
+void fw_judge_accuracy(const FwEvidence *evidence, FwRange band_hz, FwFindings *findings)
+{
+    const FwMeasurement *measurement = evidence->measurement;
+    const FwCurve *snr = &measurement->levels[measurement->main_level].snr;
+    if (snr->count == 0 || band_hz.high == 0) {
+        return;
+    }
+    FW_SCRATCH(scratch);
+    const FwSpectrum spectrum = main_spectrum(&scratch, measurement);
+    const double seconds = (double)measurement->response.frames / spectrum.rate_hz;
+    FwCurve points = fw_curve_new_octaves(band_hz.low, band_hz.high * 1.01, 12);
+    FwRange spoilt_hz = {INFINITY, 0};
+    double *excesses = FW_TAKE(&scratch, double, points.count);
+    size_t count = 0;
+    for (size_t i = 0; i < points.count; i++) {
+        const double hz = points.hz[i];
+        const double width_hz = hz * (exp2(sixth_octave / 2) - exp2(-sixth_octave / 2));
+        const double freedom = measurement->magnitude_only ? 1 : fmax(width_hz * seconds, 1);
+        const double dip = fw_smooth_at(&spectrum, hz, 2 * sixth_octave) /
+                           fw_smooth_at(&spectrum, hz, 0.75 * sixth_octave);
+        const double excess = dip * fw_db_to_power(-fw_curve_at(snr, hz)) / bearable_share(freedom);
+        if (excess > 1) {
+            spoilt_hz = (FwRange){fmin(spoilt_hz.low, hz), hz};
+            excesses[count++] = excess;
+        }
+    }
+    fw_curve_free(&points);
+    if (count > 0) {
+        findings->shortfall_db = fw_power_to_db(fw_median(excesses, count));
+        fw_findings_warn(findings, FW_WARNING_NOISE,
+                         "%s%s may put the level out by over %g dB between %.0f and %.0f Hz",
+                         spoilt_hz.high < 200 ? "rumble" : "background noise",
+                         isnan(measurement->line_up.hum_hz) || spoilt_hz.low > 500 ? "" : " or hum",
+                         most_error_db, spoilt_hz.low / exp2(sixth_octave / 2),
+                         spoilt_hz.high * exp2(sixth_octave / 2));
+    }
+}

@@ -1,0 +1,67 @@
+#include "measure/sync/reference.h"
+
+#include "base/numbers.h"
+
+static const double least_prominence = 10;
+static const double margin_seconds = 0.05;
+
+/*
+ * Where the smoothed power first comes within 10 dB of its highest. An edge, unlike a peak, cannot
+ * jump from one driver's arrival to another's between takes. It is put where a lone peak would be.
+ */
+static double leading_edge(const double *envelope, size_t frames, double rate_hz)
+{
+    const double share = 0.1;
+    const size_t reach = fw_max_size(fw_seconds_to_frames(0.25e-3, rate_hz), 2);
+    FW_SCRATCH(scratch);
+    double *power = FW_TAKE(&scratch, double, frames);
+    for (size_t k = 1; k < 2 * reach; k++) {
+        const double weight = 1 - cos(M_PI * (double)k / (double)reach);
+        for (size_t n = reach; n + reach < frames; n++) {
+            power[n] += weight * fw_square(envelope[n + k - reach]);
+        }
+    }
+    size_t top = reach;
+    for (size_t n = reach; n < frames; n++) {
+        top = power[n] > power[top] ? n : top;
+    }
+    const double level = share * power[top];
+    size_t edge = top - fw_min_size(top - 1, fw_seconds_to_frames(0.1, rate_hz));
+    while (power[edge] < level) {
+        edge++;
+    }
+    const double rise = power[edge] - power[edge - 1];
+    const double past = rise > 0 ? fmin((power[edge] - level) / rise, 1) : 0;
+    return (double)edge - past + acos(2 * share - 1) / M_PI * (double)reach;
+}
+
+bool fw_find_reference(const FwStimulus *stimulus, const FwAudio *recording,
+                       const FwSpectrum *noise, ptrdiff_t delay_frames, FwReference *reference,
+                       FwFindings *findings)
+{
+    FW_SCRATCH(scratch);
+    const double rate_hz = recording->rate_hz;
+    const FwPart *chirps = stimulus->chirps;
+    const size_t margin = fw_seconds_to_frames(margin_seconds, rate_hz);
+    const size_t reach = fw_seconds_to_frames(FW_REFERENCE_REACH_SECONDS, rate_hz) + margin;
+    const ptrdiff_t first = (ptrdiff_t)chirps[0].first + delay_frames - (ptrdiff_t)reach;
+    const size_t frames = chirps[0].frames + 2 * reach;
+
+    /* Every band counts alike, so that all takes at one place find the same edge. */
+    const FwNoiseFloor even = {.trust = {rate_hz, 2, (double[]){1, 1}}, .ceiling = INFINITY};
+    const double *envelope = fw_correlate(
+        &scratch, &even, (FwStretch){fw_excerpt(&scratch, recording, first, frames), frames},
+        (FwStretch){stimulus->audio.samples + chirps[0].first, chirps[0].frames}, 0);
+    const size_t skipped = fw_min_size(first < 0 ? (size_t)-first : 0, 2 * reach - 1);
+    if (!(fw_prominence(envelope + skipped, 2 * reach - skipped) > least_prominence)) {
+        return FW_REFUSE(findings, FW_REFUSAL_NO_REFERENCE,
+                         "the timing reference from output %d is not heard within %g s of its time",
+                         stimulus->spec.reference, FW_REFERENCE_REACH_SECONDS);
+    }
+    const double arrival = (double)first + leading_edge(envelope, 2 * reach, rate_hz);
+    reference->delay_frames = arrival - (double)chirps[0].first;
+    reference->drift =
+        fw_find_drift_between(recording, noise, lround(arrival) - (ptrdiff_t)margin,
+                              chirps[0].frames + 3 * margin, chirps[1].first - chirps[0].first);
+    return true;
+}
