@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "ctl/config_file.h"
+#include "design/system/inference.h"
 #include "format/measurement/curve_file.h"
 
 #include <stdlib.h>
@@ -99,9 +100,12 @@ static bool settle_channels(FwConfig *config, FwError *error)
         return FW_FAIL(error, FW_ERR_OPTION, "there is an [output %zu], so set channels = %zu",
                        last_output, last_output);
     }
-    return last_input <= (size_t)config->host.inputs ||
-           FW_FAIL(error, FW_ERR_OPTION, "an output is fed from input %zu, so set inputs = %zu",
-                   last_input, last_input);
+    if (last_input > (size_t)config->host.inputs) {
+        return FW_FAIL(error, FW_ERR_OPTION, "an output is fed from input %zu, so set inputs = %zu",
+                       last_input, last_input);
+    }
+    return fw_system_check(config->layout, &config->values.design, (size_t)config->host.inputs,
+                           (size_t)config->host.outputs, error);
 }
 
 static bool settle_places(FwConfig *config, FwError *error)

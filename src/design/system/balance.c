@@ -1,6 +1,5 @@
 #include "design/system/balance.h"
 
-#include "base/fft.h"
 #include "design/system/takes.h"
 
 static const FwRange midrange_hz = {300, 3000};
@@ -8,32 +7,10 @@ static const FwRange midrange_hz = {300, 3000};
 /** Beyond this, the files do not share a gain, or a loudspeaker is at fault. */
 static const double most_difference_db = 20;
 
-static const FwRange bass_hz = {40, 120};
-static const FwRange presence_hz = {1000, 3000};
-static const double bass_only_db = -24;
-
 static bool covers(const FwSeats *seats, size_t output, FwRange range_hz)
 {
     const FwMeasurement *take = fw_takes_first(seats->loudspeakers[output]);
     return take && take->low_hz <= range_hz.low && take->high_hz >= range_hz.high;
-}
-
-static double pink_level_db(const FwSeats *seats, const float complex *spectrum, FwRange range_hz)
-{
-    const FwSpan span = fw_seats_span(seats, range_hz);
-    double power = 0;
-    for (size_t k = span.first; k < span.end; k++) {
-        power += fw_power(spectrum[k]) / (double)k;
-    }
-    return fw_power_to_db(power / log(range_hz.high / range_hz.low));
-}
-
-bool fw_plays_only_bass(const FwSeats *seats, size_t output)
-{
-    const float complex *spectrum = seats->spectra[output][0];
-    return covers(seats, output, (FwRange){bass_hz.low, presence_hz.high}) &&
-           pink_level_db(seats, spectrum, presence_hz) - pink_level_db(seats, spectrum, bass_hz) <
-               bass_only_db;
 }
 
 /** At the first seat. NAN if the takes or the crossovers leave some of the midrange out. */

@@ -12,6 +12,3 @@ FwSet fw_balance_levels(FwCorrected *corrected, FwSet mains);
 
 /** The same for the arrival of the direct sound, where the takes have a common time. */
 void fw_balance_arrivals(FwCorrected *corrected, FwSet mains);
-
-/** Whether the takes show that the output plays nothing but bass. */
-bool fw_plays_only_bass(const FwSeats *seats, size_t output);

@@ -247,3 +247,20 @@ bool fw_system_of(const FwProfile *laid, const FwDesignOptions *options, FwSyste
     const FwSystemOptions said = options ? options->system : fw_notes_read_system(laid);
     return infer(laid, &said, system, error);
 }
+
+bool fw_system_check(const FwLayout *layout, const FwDesignOptions *options, size_t input_count,
+                     size_t output_count, FwError *error)
+{
+    FwProfile *labelled = fw_profile_new(FW_USUAL_RATE_HZ, input_count, output_count, error);
+    bool ok = labelled != NULL;
+    for (size_t n = 0; ok && n < output_count; n++) {
+        ok = fw_profile_put_label(labelled, n, fw_layout_label(layout, n), error);
+    }
+    /* Whether a main plays the LFE input depends on the routing, which a profile may bring. */
+    FwSystemOptions said = options->system;
+    said.lfe = (size_t)said.lfe > input_count ? said.lfe : 0;
+    FW_SCRATCH(scratch);
+    ok = ok && infer(labelled, &said, FW_TAKE(&scratch, FwSystem, 1), error);
+    fw_profile_free(labelled);
+    return ok;
+}

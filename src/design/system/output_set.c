@@ -28,7 +28,8 @@ static bool read_output(const char *word, size_t count, FwSet *taken, size_t *ou
 
 static char *copy_list(char copy[FW_TEXT_SIZE], const char *text)
 {
-    snprintf(copy, FW_TEXT_SIZE, "%s", strcasecmp(text, "none") == 0 ? "" : text);
+    snprintf(copy, FW_TEXT_SIZE, "%s",
+             strcasecmp(text, "none") == 0 || strcmp(text, "0") == 0 ? "" : text);
     return copy;
 }
 

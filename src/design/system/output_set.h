@@ -39,7 +39,7 @@ static inline size_t fw_set_first(FwSet set)
     for (size_t member = fw_set_first(set); (member) != FW_NONE; \
          (member) = fw_set_first((set) & (~(FwSet)1 << (member))))
 
-/** Reads "3,4", "none" or nothing. Users count from 1, up to `count`. */
+/** Reads "3,4", or for none "none", "0" or nothing. Users count from 1, up to `count`. */
 bool fw_set_parse(const char *text, size_t count, FwSet *set, FwError *error);
 void fw_set_format(FwSet set, char text[FW_TEXT_SIZE]);
 

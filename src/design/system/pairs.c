@@ -115,6 +115,7 @@ bool fw_pair_outputs(FwSystem *system, const char *list, const FwOutputLabel *la
     if (!pair_by_labels(system, labels, &said, error)) {
         return false;
     }
-    pair_by_order(system, fw_system_outputs_of(system, ~(FwSet)0) & ~said);
+    system->guessed_pairs = fw_system_outputs_of(system, ~(FwSet)0) & ~said;
+    pair_by_order(system, system->guessed_pairs);
     return true;
 }

@@ -28,7 +28,7 @@ static const double least_tweeter_octaves = 3;
 /** With a lower top the window holds the room too, and the onsets must agree with the result. */
 static const double least_direct_top_hz = 1000;
 static const double least_contrast = 0.4;
-static const double onset_weight = 0.3;
+static const double onset_weight = 0.2;
 static const double clear_likeness = 0.5;
 
 typedef struct Evidence {
@@ -315,10 +315,14 @@ FwWiring fw_find_wiring(const FwSystem *system, const FwSeats *seats, const FwCh
     }
     FwWiring wiring = {0};
     if (lowest_ways) {
+        /* Which sign is upright depends on the amplifiers and the microphone: the front's is. */
+        const size_t first = fw_set_first(lowest_ways);
+        const FwSet front =
+            lowest_ways & (fw_set_of(first) | fw_set_of(system->outputs[first].pair));
         wiring.reversed = choose_camp(&evidence, channels, lowest_ways,
                                       reversed_loudspeakers(&evidence, lowest_ways));
         judge_by_sign(&evidence, subwoofers | higher_ways,
-                      common_onset(&evidence, lowest_ways, wiring.reversed), &wiring);
+                      common_onset(&evidence, front, wiring.reversed), &wiring);
     } else {
         judge_by_sign(&evidence, subwoofers, common_onset(&evidence, subwoofers, 0) + 0.5, &wiring);
         wiring.reversed = choose_camp(&evidence, channels, subwoofers, wiring.reversed);

@@ -5,7 +5,7 @@
 #include "design/notes.h"
 #include "design/system/common_time.h"
 #include "design/system/inference.h"
-#include "design/system/seats.h"
+#include "design/system/recognition.h"
 #include "design/system/takes.h"
 #include "design/target.h"
 #include "engine/profile/transfer.h"
@@ -277,15 +277,14 @@ bool fw_prediction_make(FwScratch *scratch, const FwPredictionRequest *request,
     for (size_t n = 0; n < fw_min_size(request->loudspeaker_count, profile->output_count); n++) {
         takes[n] = fw_takes_through(&own, request->loudspeakers[n], profile, n);
     }
-    const Work work = {
-        .profile = profile,
-        .system = system,
-        .seats = fw_seats_make(&own, takes, profile->output_count, profile->rate_hz,
-                               fw_common_time(system, profile, takes).timed),
-        .after = without_crossovers(profile, error),
-        .before = rival ? without_crossovers(rival, error)
-                        : routing_alone(system, profile->rate_hz, error),
-    };
+    Work work = {.profile = profile,
+                 .system = system,
+                 .seats = fw_seats_make(&own, takes, profile->output_count, profile->rate_hz)};
+    fw_system_recognise(&prediction->system, &work.seats);
+    work.seats.timed = fw_common_time(system, profile, takes).timed;
+    work.after = without_crossovers(profile, error);
+    work.before =
+        rival ? without_crossovers(rival, error) : routing_alone(system, profile->rate_hz, error);
     const bool predicted =
         work.after && work.before && predict_signals(scratch, &work, prediction, error);
     fw_profile_free(work.after);

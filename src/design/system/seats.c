@@ -38,13 +38,12 @@ static float complex *spectrum_of(FwScratch *scratch, const FwSeats *seats,
 }
 
 FwSeats fw_seats_make(FwScratch *scratch, const FwLoudspeaker *loudspeakers, size_t count,
-                      double rate_hz, FwSet timed)
+                      double rate_hz)
 {
     const size_t size = fw_next_power_of_two((size_t)rate_hz);
     FwSeats seats = {.grid = fw_grid_new(scratch, rate_hz),
                      .size = size,
                      .bins = fw_fft_bins(size),
-                     .timed = timed,
                      .loudspeakers = loudspeakers};
     for (size_t n = 0; n < count; n++) {
         seats.spectra[n] = FW_TAKE(scratch, float complex *, loudspeakers[n].position_count);

@@ -12,14 +12,14 @@ typedef struct FwSeats {
     size_t size;
     size_t bins;
     FwSet measured;
-    FwSet timed; /**< The outputs whose phases can be compared. */
+    FwSet timed; /**< The outputs whose phases can be compared. The caller sets it. */
     const FwLoudspeaker *loudspeakers;
     float complex **spectra[FW_MAX_CHANNELS]; /**< By output and seat. */
 } FwSeats;
 
 /** The loudspeakers' positions must be in the same order. */
 FwSeats fw_seats_make(FwScratch *scratch, const FwLoudspeaker *loudspeakers, size_t count,
-                      double rate_hz, FwSet timed);
+                      double rate_hz);
 
 static inline double fw_seats_hz(const FwSeats *seats, size_t bin)
 {

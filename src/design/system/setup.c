@@ -3,10 +3,10 @@
 #include "base/log.h"
 #include "design/method.h"
 #include "design/notes.h"
-#include "design/system/balance.h"
 #include "design/system/bass_management.h"
 #include "design/system/common_time.h"
 #include "design/system/inference.h"
+#include "design/system/recognition.h"
 #include "design/system/takes.h"
 
 /** A joint design that the method leaves in place stays what it was made as. */
@@ -83,23 +83,6 @@ static bool bring_takes_up_to_date(FwScratch *scratch, FwSetup *setup, FwError *
     return true;
 }
 
-/** A receiver's subwoofer channel has no crossover here to tell it by. */
-static void recognise_subwoofers(FwSystem *system, const FwSeats *seats)
-{
-    FW_EACH (n, system->joint ? 0 : seats->measured) {
-        if (system->outputs[n].kind == FW_OUTPUT_MAIN && fw_plays_only_bass(seats, n)) {
-            system->outputs[n].kind = FW_OUTPUT_SUBWOOFER;
-        }
-    }
-    FW_EACH (n, seats->measured) {
-        const size_t pair = system->outputs[n].pair;
-        if (pair != FW_NONE && (system->outputs[n].kind == FW_OUTPUT_SUBWOOFER) !=
-                                   (system->outputs[pair].kind == FW_OUTPUT_SUBWOOFER)) {
-            system->outputs[n].pair = system->outputs[pair].pair = FW_NONE;
-        }
-    }
-}
-
 static void warn_of_unequal_positions(const FwSystem *system, const FwSeats *seats)
 {
     for (size_t input = 0; !system->joint && input < system->input_count; input++) {
@@ -134,8 +117,8 @@ bool fw_setup_make(FwScratch *scratch, FwSetup *setup, const FwDesignRequest *re
         return false;
     }
     const size_t compared = system->output_count > 1 || system->joint ? system->output_count : 0;
-    setup->seats = fw_seats_make(scratch, setup->loudspeakers, compared, rate_hz, 0);
-    recognise_subwoofers(system, &setup->seats);
+    setup->seats = fw_seats_make(scratch, setup->loudspeakers, compared, rate_hz);
+    fw_system_recognise(system, &setup->seats);
     time = fw_common_time(system, setup->base.laid, setup->loudspeakers);
     setup->seats.timed = time.timed;
     if (setup->options.match && fw_method_linear_use(&setup->options) != FW_LINEAR_KEPT) {

@@ -22,8 +22,9 @@ typedef struct FwSystemOutput {
 typedef struct FwSystem {
     size_t input_count;
     size_t output_count;
-    size_t lfe_input; /**< The one that is for subwoofers alone, or FW_NONE. */
-    bool joint;       /**< Subwoofers were named, or support asked for. */
+    size_t lfe_input;    /**< The one that is for subwoofers alone, or FW_NONE. */
+    bool joint;          /**< Subwoofers were named, or support asked for. */
+    FwSet guessed_pairs; /**< The outputs whose counterpart, or lack of one, nobody has named. */
     FwSystemOutput outputs[FW_MAX_CHANNELS];
 } FwSystem;
 

@@ -42,6 +42,11 @@ size_t fw_layout_output_count(const FwLayout *layout)
     return layout->output_count;
 }
 
+const FwOutputLabel *fw_layout_label(const FwLayout *layout, size_t output)
+{
+    return &layout->outputs[output].label;
+}
+
 static bool add_crossover_stage(FwProfile *laid, size_t output, FwStage stage, FwError *error)
 {
     return fw_profile_add(laid, output, fw_stage_as(FW_ROLE_CROSSOVER, stage), error);

@@ -1,7 +1,7 @@
 /* The user's routing, crossovers and bands, which are laid over whatever correction is in use. */
 #pragma once
 
-#include "engine/profile/profile.h"
+#include "engine/profile/output_label.h"
 
 typedef struct FwLayout FwLayout;
 
@@ -22,6 +22,8 @@ bool fw_layout_set(FwLayout *layout, size_t output, const char *key, const char 
 /** The highest input and output that the layout names, counting from 1; 0 if it names none. */
 size_t fw_layout_input_count(const FwLayout *layout);
 size_t fw_layout_output_count(const FwLayout *layout);
+
+const FwOutputLabel *fw_layout_label(const FwLayout *layout, size_t output);
 
 /**
  * A new profile for this rate and these channels, as from fw_profile_fit(), with the layout laid

@@ -3,7 +3,6 @@
 
 #include "engine/profile/crossover.h"
 #include "engine/profile/layout.h"
-#include "engine/profile/output_label.h"
 
 enum {
     FW_MAX_LAYOUT_BANDS = 64
