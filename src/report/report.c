@@ -2,10 +2,13 @@
 
 #include "base/file.h"
 #include "design/notes.h"
+#include "engine/profile/convert.h"
 #include "engine/profile/transfer.h"
 #include "report/matrix_section.h"
 #include "report/sections.h"
+#include "report/system_section.h"
 
+#include <ctype.h>
 #include <string.h>
 
 static const FwRange audible_hz = {20, 20000};
@@ -22,7 +25,7 @@ static bool assess_channel(const FwReportRequest *request, const FwProfile *prof
 {
     subject->request = (FwAssessmentRequest){
         .profile = profile,
-        .output = fw_profile_is_single(profile) ? 0 : channel,
+        .output = channel,
         .before = loudspeaker_of(request, request->before, channel),
         .verified = loudspeaker_of(request, request->verified, channel),
         .uncorrected = loudspeaker_of(request, request->uncorrected, channel),
@@ -36,12 +39,18 @@ static bool assess_channel(const FwReportRequest *request, const FwProfile *prof
     return true;
 }
 
-static void write_channel(FILE *stream, const FwReportSubject *subject, size_t channel)
+static void write_channel(FILE *stream, const FwReportSubject *subject, const FwSystem *system,
+                          size_t channel)
 {
     FW_SCRATCH(scratch);
-    char heading[FW_FIGURE_SIZE];
-    snprintf(heading, sizeof heading, "Channel %zu", channel + 1);
-    fw_html_heading(stream, heading);
+    FwTitle heading = fw_system_output_title(system, channel);
+    heading.text[0] = (char)toupper((unsigned char)heading.text[0]);
+    fw_html_heading(stream, heading.text);
+    if (system->joint && system->outputs[channel].kind != FW_OUTPUT_UNUSED) {
+        fw_html_paragraph(stream,
+                          "Where the bass is designed jointly, only the sum is meant to meet "
+                          "the target, and not this loudspeaker alone.");
+    }
     fw_report_headline(stream, subject);
     fw_report_withheld(stream, subject);
     fw_report_response_charts(stream, subject);
@@ -59,7 +68,7 @@ static void write_channel(FILE *stream, const FwReportSubject *subject, size_t c
 }
 
 static bool write_channels(FILE *stream, const FwReportRequest *request, const FwProfile *profile,
-                           size_t count, FwError *error)
+                           const FwSystem *system, size_t count, FwError *error)
 {
     FW_SCRATCH(scratch);
     FwReportSubject *subjects = FW_TAKE(&scratch, FwReportSubject, count);
@@ -68,10 +77,15 @@ static bool write_channels(FILE *stream, const FwReportRequest *request, const F
         ok = assess_channel(request, profile, channel, &subjects[channel], error);
     }
     for (size_t channel = 0; ok && channel < count; channel++) {
-        write_channel(stream, &subjects[channel], channel);
+        write_channel(stream, &subjects[channel], system, channel);
     }
-    if (ok && count >= 2) {
-        fw_report_pair(stream, "Channels 1 and 2", &subjects[0], &subjects[1]);
+    for (size_t left = 0; ok && left < count; left++) {
+        const size_t right = system->outputs[left].pair;
+        if (right > left && right < count) {
+            char heading[FW_FIGURE_SIZE];
+            snprintf(heading, sizeof heading, "Channels %zu and %zu", left + 1, right + 1);
+            fw_report_pair(stream, heading, &subjects[left], &subjects[right]);
+        }
     }
     for (size_t channel = 0; channel < count; channel++) {
         fw_assessment_free(&subjects[channel].assessment);
@@ -103,10 +117,12 @@ static bool count_channels(const FwReportRequest *request, size_t *count, FwErro
     return true;
 }
 
-/** A flattened copy whose notes hold the target and the microphone to assess with. */
-static FwProfile *profile_to_assess(const FwReportRequest *request, FwError *error)
+/** A copy for these channels, whose notes hold the target and the microphone to assess with. */
+static FwProfile *profile_to_assess(const FwReportRequest *request, size_t channels, FwError *error)
 {
-    FwProfile *profile = fw_profile_flattened(request->profile, error);
+    FwProfile *profile = fw_profile_is_single(request->profile)
+                             ? fw_profile_for_channels(request->profile, channels, channels, error)
+                             : fw_profile_copy(request->profile, error);
     if (!profile || !request->instead) {
         return profile;
     }
@@ -124,20 +140,29 @@ static FwProfile *profile_to_assess(const FwReportRequest *request, FwError *err
 
 static bool write_report(FILE *stream, const FwReportRequest *request, FwError *error)
 {
+    FW_SCRATCH(scratch);
     size_t channels;
-    FwProfile *assessed =
-        count_channels(request, &channels, error) ? profile_to_assess(request, error) : NULL;
-    if (!assessed) {
-        return false;
+    FwProfile *whole = count_channels(request, &channels, error)
+                           ? profile_to_assess(request, channels, error)
+                           : NULL;
+    FwProfile *flattened = whole ? fw_profile_flattened(whole, error) : NULL;
+    FwPrediction *prediction = FW_TAKE(&scratch, FwPrediction, 1);
+    const FwPredictionRequest wanted = {
+        whole, request->before,
+        .loudspeaker_count = request->before && channels > 1 ? request->loudspeaker_count : 0};
+    bool ok = flattened && fw_prediction_make(&scratch, &wanted, prediction, error);
+    if (ok) {
+        fw_html_begin(stream, request->name,
+                      "Loudspeaker and room correction. A deviation is the standard deviation from "
+                      "the target, where correction can act: lower is better.");
+        fw_report_system(stream, prediction, whole);
+        ok = write_channels(stream, request, flattened, &prediction->system, channels, error);
+        fw_report_matrix(stream, request->profile);
+        fw_report_profile(stream, request->profile);
+        fw_html_end(stream);
     }
-    fw_html_begin(stream, request->name,
-                  "Loudspeaker and room correction. A deviation is the standard deviation from "
-                  "the target, where correction can act: lower is better.");
-    const bool ok = write_channels(stream, request, assessed, channels, error);
-    fw_profile_free(assessed);
-    fw_report_matrix(stream, request->profile);
-    fw_report_profile(stream, request->profile);
-    fw_html_end(stream);
+    fw_profile_free(flattened);
+    fw_profile_free(whole);
     return ok;
 }
 

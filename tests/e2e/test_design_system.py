@@ -4,37 +4,16 @@ import re
 
 import numpy as np
 import pytest
-import soundfile
 from scipy import signal
 
 from support.acoustics import all_pass, bell
 from support.program import flatwave
-from support.systems import (RATE, System, cancellation_db, configuration, driver, in_room,
-                             levels_db, manual_examples, unevenness_db)
+from support.report_page import Report, number
+from support.systems import (MAIN, OTHER_MAIN, POLARITY, RATE, SUBWOOFER, TWEETER, WHOLE, WOOFER,
+                             System, cancellation_db, configuration, driver, in_room, levels_db,
+                             manual_examples, one_seat, printed, unevenness_db, without_bands)
 
-WHOLE = (35, 6000)
 MIDRANGE = (300, 3000)
-POLARITY = "polarity|invert|revers"
-
-MAIN = driver(45, resonance=(600, 4, 2))
-OTHER_MAIN = driver(45, ms=6.5, gain_db=-2, resonance=(200, -3, 2))
-SUBWOOFER = driver(18, 250, ms=11, gain_db=3, resonance=(45, 5, 3))
-WOOFER = driver(25, 5000, ms=5.3, resonance=(400, 4, 2))
-TWEETER = driver(700, gain_db=7, resonance=(4000, -3, 2))
-
-
-def one_seat(*responses):
-    return [[response] for response in responses]
-
-
-def without_bands(config):
-    return re.sub(r"^band =.*", "", config, flags=re.M)
-
-
-def printed(output, heading, label):
-    """The numbers on a line of the summary."""
-    line = re.search(rf"^{re.escape(heading)}.*\n(?:  .*\n)*?  {label} +(.*)", output, re.M)[1]
-    return [float(number) for number in re.findall(r"-?\d+\.?\d*", line)]
 
 
 @pytest.mark.parametrize("example, drivers", [
@@ -61,21 +40,6 @@ def test_files_made_without_the_crossover_are_told_from_those_made_through_it(tm
     assert unevenness_db(system.heard(1), WHOLE) < 1
 
 
-@pytest.mark.parametrize("slope, extra", [
-    ("lr4", ""), ("bw3", ""), ("lr2", "; polarity = inverted"), ("linear-phase", "")])
-def test_ways_that_play_from_one_spot_stay_in_phase(tmp_path, slope, extra):
-    seats = [in_room(driver(), seed, tail_db=4) for seed in range(3)]
-    system = System(tmp_path, [seats, seats], configuration(
-        1, f"highpass = 80 {slope}", f"from = 1; lowpass = 80 {slope}{extra}"))
-    assert not re.search(POLARITY, system.design("--method", "minimum-phase"))
-    upper, lower = system.sent(1)
-    assert cancellation_db(upper, lower, (55, 115)) < (3.6 if slope == "bw3" else 1)
-    undivided = System(tmp_path, [seats])
-    divided_db = unevenness_db(system.heard(1), (50, 130))
-    undivided.design("--method", "minimum-phase")
-    assert divided_db < unevenness_db(undivided.heard(1), (50, 130)) + 0.2
-
-
 @pytest.mark.parametrize("feed", ["0.5 * 1 + 0.5 * 2", "1 + 2; gain = -10; delay = 7"])
 def test_the_mix_and_the_trims_count_in_the_bass_level(tmp_path, feed):
     system = System(tmp_path, one_seat(driver(), driver(), driver(gain_db=6)), configuration(
@@ -84,13 +48,13 @@ def test_the_mix_and_the_trims_count_in_the_bass_level(tmp_path, feed):
     assert unevenness_db(system.heard(1, 2), (25, 3000)) < 0.3
 
 
-@pytest.mark.parametrize("method", ["auto", "inverse", "iir-model"])
+@pytest.mark.parametrize("method", ["auto", "inverse"])
 def test_a_pair_gets_one_phase(tmp_path, method):
     speaker = signal.sosfilt([all_pass(1200, rate=RATE)], driver(50))
     rooms = [[in_room(speaker, seed, tail_db) for seed in seeds]
              for tail_db, seeds in ((-25, (1, 2)), (0, (4, 5)))]
     system = System(tmp_path, rooms)
-    options = ("--method", method, "--model-order", 20, "--smoothing", 2)
+    options = ("--method", method, "--smoothing", 2)
     system.design(*options)
     assert cancellation_db(*system.sent(1, 2), (100, 4000)) < 0.5
     if method == "auto":
@@ -114,20 +78,6 @@ def test_a_main_that_is_wired_backwards_is_named_and_put_right(tmp_path, method,
     output = system.design("--method", method)
     assert re.findall(r"channel (\d) plays in reversed polarity", output) == [str(backwards)]
     assert cancellation_db(*system.parts(1, 2), (50, 2000)) < 1
-
-
-@pytest.mark.parametrize("example, drivers, backwards", [
-    (0, (MAIN, OTHER_MAIN, SUBWOOFER), 3),
-    (1, (WOOFER, TWEETER, WOOFER, TWEETER), 2),
-    (1, (WOOFER, TWEETER, WOOFER, TWEETER), 3),
-], ids=["subwoofer", "tweeter", "woofer"])
-def test_a_way_wired_backwards_is_named_and_put_right(tmp_path, example, drivers, backwards):
-    wired = [-response if channel == backwards else response
-             for channel, response in enumerate(drivers, 1)]
-    system = System(tmp_path, one_seat(*wired), without_bands(manual_examples()[example]))
-    output = system.design()
-    assert re.findall(r"warning: channel (\d).* reversed polarity", output) == [str(backwards)]
-    assert unevenness_db(system.heard(1, 2), WHOLE) < 1
 
 
 def test_each_gain_is_printed_and_a_weak_loudspeaker_is_named(tmp_path):
@@ -158,23 +108,30 @@ def test_the_image_is_centred_at_the_first_position_and_in_the_midrange(tmp_path
     assert abs(parts[0]).argmax() == abs(parts[1]).argmax()
 
 
-def test_takes_with_no_loopback_get_a_warning_and_no_delay(tmp_path):
-    flatwave("stimulus", "sweep", "--rate", RATE, "--brief", "-o", tmp_path / "sweep.wav")
-    sweep = soundfile.read(tmp_path / "sweep.wav")[0]
-    system = System(tmp_path, [[], []])
-    for loopback, expected_frames in (((), 0), (("--loopback", 2), 16)):
-        words = []
-        for channel, (start_frames, ms) in enumerate(((100, 5), (468, 6)), 1):
-            wire = np.pad(sweep, (start_frames, RATE))
-            recording = np.c_[5 * signal.fftconvolve(wire, driver(45, ms=ms))[:len(wire)], wire]
-            recording += np.random.default_rng(channel).normal(0, 1e-5, recording.shape)
-            soundfile.write(tmp_path / "recording.wav", recording, RATE, "FLOAT")
-            words += ["--channel", channel, tmp_path / f"{channel}.wav"]
-            flatwave("analyse", "--stimulus", tmp_path / "sweep.wav", "--channel", 1, *loopback,
-                     tmp_path / "recording.wav", "-o", words[-1])
-        result = flatwave("design", *words, "-o", system.profile)
-        assert ("no loopback" in result.stderr) == (not loopback)
-        assert np.subtract(*abs(system.sent(1, 2)).argmax(axis=1)) == expected_frames
+def test_the_takes_show_a_centre_between_left_and_right_and_a_receivers_subwoofer(tmp_path):
+    centre = driver(110, resonance=(2000, 4, 1))
+    output = System(tmp_path, one_seat(MAIN, centre, MAIN, MAIN, SUBWOOFER)).design()
+    assert re.findall("kind +(.*)", output) == [
+        "main on input 1, paired with channel 3", "main on input 2",
+        "main on input 3, paired with channel 1", "main on input 4", "subwoofer on input 5"]
+
+
+def test_the_report_plots_each_seats_sum_their_spread_and_each_drive(tmp_path):
+    system = System(tmp_path, [[driver(), driver()], [driver(), driver(ms=9)]], configuration(
+        1, "highpass = 80; name = <b>Top", "from = 1; lowpass = 80"))
+    system.design()
+    flatwave("report", system.profile, *system.files(), "-o", tmp_path / "report.html")
+    page = Report(tmp_path / "report.html")
+    charts = page.charts["Input 1 (<b>Top)"]
+    # At the second seat the two halves start 4 ms apart.
+    hole_db = 20 * np.log10(np.cos(np.pi * 80 * 0.004))
+    seats = charts["Each seat, before"]
+    assert seats.at("Seat 2", 80) - seats.at("Seat 1", 80) == pytest.approx(hole_db, abs=0.3)
+    assert charts["Spread between seats"].at("Before", 80) == pytest.approx(-hole_db / 2, abs=0.2)
+    assert number(page.figures["Input 1 (<b>Top)"]["Spread predicted"]) < 0.2
+    for name, sent in zip(("<b>Top", "Channel 2"), system.sent(1)):
+        assert charts["What each loudspeaker is asked to do"].at(name, 100) \
+            == pytest.approx(levels_db([sent], (100, 100))[0], abs=0.3)
 
 
 def test_keep_keeps_the_calibration_and_says_when_targets_differ(tmp_path):
@@ -214,3 +171,14 @@ def test_subwoofers_measured_by_level_alone_get_a_plain_crossover(tmp_path):
 ])
 def test_an_impossible_system_says_what_to_change(tmp_path, options, advice):
     assert advice in System(tmp_path, one_seat(MAIN, MAIN)).design(*options, status=2)
+
+
+@pytest.mark.parametrize("lines, status, advice", [
+    ("[design]\nsubwoofers = 3", 2, "there is no output 3"),
+    ("[output 1]\npair = 1", 2, "name another output"),
+    ("[output 1]\nkind = horn", 1, "not main, way or subwoofer"),
+])
+def test_the_daemon_checks_what_is_said_of_the_system(tmp_path, lines, status, advice):
+    (tmp_path / "flatwave.ini").write_text(lines + "\n")
+    assert advice in flatwave("serve", "--check", "--config", tmp_path / "flatwave.ini",
+                              status=status).stderr

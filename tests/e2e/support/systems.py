@@ -34,6 +34,16 @@ def driver(low_hz=None, high_hz=None, ms=5.0, gain_db=0, resonance=None, rate=RA
     return 0.1 * 10 ** (gain_db / 20) * signal.sosfilt(np.vstack(sections), click)
 
 
+WHOLE = (35, 6000)
+POLARITY = "polarity|invert|revers"
+
+MAIN = driver(45, resonance=(600, 4, 2))
+OTHER_MAIN = driver(45, ms=6.5, gain_db=-2, resonance=(200, -3, 2))
+SUBWOOFER = driver(18, 250, ms=11, gain_db=3, resonance=(45, 5, 3))
+WOOFER = driver(25, 5000, ms=5.3, resonance=(400, 4, 2))
+TWEETER = driver(700, gain_db=7, resonance=(4000, -3, 2))
+
+
 def in_room(response, seed, tail_db=-3):
     """With reverberation of 0.3 s that starts after 4 ms, and is that loud in all."""
     time = np.arange(FRAMES) / RATE
@@ -58,6 +68,20 @@ def cancellation_db(one, other, band):
     hz = octave_grid(*band)
     in_phase = (abs(np.fft.rfft(one, SIZE)) + abs(np.fft.rfft(other, SIZE))) ** 2
     return (smoothed_db(in_phase, hz, RATE) - smoothed_db(power(one + other), hz, RATE)).max()
+
+
+def one_seat(*responses):
+    return [[response] for response in responses]
+
+
+def without_bands(config):
+    return re.sub(r"^band =.*", "", config, flags=re.M)
+
+
+def printed(output, heading, label):
+    """The numbers on a line of the summary."""
+    line = re.search(rf"^{re.escape(heading)}.*\n(?:  .*\n)*?  {label} +(.*)", output, re.M)[1]
+    return [float(number) for number in re.findall(r"-?\d+\.?\d*", line)]
 
 
 class System:
