@@ -5,18 +5,26 @@ ABI := 0
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
 	-Wformat=2 -Wvla -Wundef
 LIBRARY_MODULES := fftw3 jansson nettle sndfile soxr yaml-0.1 libzip
-PROGRAM_MODULES := $(LIBRARY_MODULES) jack alsa liblo inih libsystemd avahi-client
+PROGRAM_MODULES := $(LIBRARY_MODULES) jack alsa liblo libsystemd avahi-client
 
-FW_CPPFLAGS = -Iinclude -Isrc -I. -I$(BUILD)/generated -D_GNU_SOURCE -DFW_VERSION='"$(VERSION)"'
+target_defines = $(shell $(CC) $(CFLAGS) -dM -E -x c /dev/null 2>/dev/null | grep -F '$(1)')
+LARGE_FILES := $(if $(call target_defines,__LP64__),,-D_FILE_OFFSET_BITS=64)
+
+FW_CPPFLAGS = -Iinclude -Isrc -I. -I$(BUILD)/generated -D_GNU_SOURCE $(LARGE_FILES) \
+	-DFW_VERSION='"$(VERSION)"'
 FW_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden -fno-math-errno $(WARNINGS)
-LIBRARY_LIBS = $(shell pkg-config --libs $(LIBRARY_MODULES)) -pthread -lm
-PROGRAM_LIBS = $(shell pkg-config --libs $(PROGRAM_MODULES)) -pthread -lm
+# Plain ARMv6 has no instructions for 64-bit atomics.
+ATOMIC_LIBS = $(if $(call target_defines,__GCC_ATOMIC_LLONG_LOCK_FREE 2),,-latomic)
+SYSTEM_LIBS = $(ATOMIC_LIBS) -pthread -lm
+LIBRARY_LIBS = $(shell $(PKG_CONFIG) --libs $(LIBRARY_MODULES)) $(SYSTEM_LIBS)
+PROGRAM_LIBS = $(shell $(PKG_CONFIG) --libs $(PROGRAM_MODULES)) $(SYSTEM_LIBS)
 
 sources_in = $(sort $(shell find $(wildcard $(1)) /dev/null -name '*.c'))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

@@ -5,6 +5,7 @@ LINT_C = $(filter %.c %.h %.cc,$(FILES))
 LINT_PYTHON = $(filter %.py scripts/check-layers,$(FILES))
 LINT_TYPED_PYTHON = $(filter-out tests/%,$(LINT_PYTHON))
 LINT_SHELL = $(shell grep -slE '^#!/(bin/(ba)?sh|usr/bin/env bash)' $(FILES))
+NEWEST_CLANG ?= clang-22
 TIDY_FLAGS = $(FW_CPPFLAGS) -Itests/unit -Ibench -std=c11
 
 .PHONY: lint lint-format lint-tidy lint-scripts lint-layers strict format
@@ -29,8 +30,10 @@ lint-layers:
 	@test -n '$(firstword $(FILES))' || { echo 'outside a git checkout, name the FILES' >&2; exit 1; }
 	@$(PYTHON) scripts/check-layers
 
-strict:
+# gcc finds some faults only as it optimises, and clang none.
+strict: | need-strict
 	@$(MAKE) BUILD=$(BUILD)/strict all CFLAGS='-O2 -Werror'
+	@$(MAKE) BUILD=$(BUILD)/strict-clang all CC=$(NEWEST_CLANG) CFLAGS='-O0 -Werror'
 
 format: | need-lint
 	@echo $(LINT_C) | xargs -r clang-format -i

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 UNIT_TIMEOUT_S = 600
+EMULATOR = os.environ.get("FLATWAVE_EMULATOR", "").split()
 # Most end-to-end tests wait on an audio clock, so they outnumber the cores. JACK allows eight
 # servers on a machine, and the user may be running one.
 END_TO_END_WORKERS = 4
@@ -22,8 +23,9 @@ SECOND_TRY = ["--reruns=1", "--only-rerun=JackError"]
 
 
 def run_unit_program(path):
-    result = subprocess.run(["timeout", str(UNIT_TIMEOUT_S), path], stdout=subprocess.PIPE,
-                            stderr=subprocess.STDOUT, text=True, errors="replace")
+    result = subprocess.run(["timeout", str(UNIT_TIMEOUT_S), *EMULATOR, path],
+                            stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+                            errors="replace")
     started = len(re.findall(r"^\[ RUN +\]", result.stdout, re.M))
     passed = len(re.findall(r"^\[ +OK \]", result.stdout, re.M))
     skipped = len(set(re.findall(r"^\[ +SKIPPED \] (\w+)$", result.stdout, re.M)))

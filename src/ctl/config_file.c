@@ -6,14 +6,13 @@
 #include "format/text/decode.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 enum {
     MAX_FILE_BYTES = 1 << 20,
-    MAX_LINE_BYTES = 2 * FW_TEXT_SIZE,
+    MAX_LINE_BYTES = 2 * FW_TEXT_SIZE - 2,
     MAX_KEYS = 256,
     MAX_FAULTS = 20,
 };
@@ -21,7 +20,7 @@ enum {
 typedef struct Reader {
     const char *path;
     FwConfig *config;
-    char *rest; /**< The text that is still to be read. */
+    const char *section;
     int line_number;
     struct {
         const FwSetting *setting;
@@ -44,16 +43,6 @@ static void add_fault(Reader *reader, const FwError *error)
                  error->message);
 }
 
-static bool check_line(const char *line, int room, FwError *error)
-{
-    if ((int)strlen(line) >= room - 1) {
-        return FW_FAIL(error, FW_ERR_FORMAT, "the line is longer than %d bytes", room - 2);
-    }
-    const bool formed = !line[0] || strchr(line, line[0] == '[' ? ']' : '=');
-    return formed ||
-           FW_FAIL(error, FW_ERR_FORMAT, "\"%.60s\" is neither [section] nor key = value", line);
-}
-
 /** Text that is pasted from a web page brings these along. */
 static char *replace_no_break_spaces(char *line)
 {
@@ -64,12 +53,10 @@ static char *replace_no_break_spaces(char *line)
     return line;
 }
 
-/** inih would take an indented line as more of the last value, and # as part of a value. */
-static char *strip(char *line)
+static char *cut_comment(char *line)
 {
-    line += strspn(line, " \t");
     for (char *at = line; *at; at++) {
-        if (strchr("#;", *at) && (at == line || isblank((unsigned char)at[-1]))) {
+        if (strchr("#;", *at) && (at == line || isspace((unsigned char)at[-1]))) {
             *at = '\0';
             break;
         }
@@ -77,22 +64,15 @@ static char *strip(char *line)
     return line;
 }
 
-static char *next_line(char *buffer, int room, void *context)
+static char *trim(char *text)
 {
-    Reader *reader = context;
-    if (!reader->rest || reader->fault_count >= MAX_FAULTS) {
-        return NULL;
+    while (isspace((unsigned char)*text)) {
+        text++;
     }
-    reader->line_number++;
-    const char *line = strip(replace_no_break_spaces(strsep(&reader->rest, "\n")));
-
-    FwError error;
-    const bool formed = check_line(line, room, &error);
-    if (!formed) {
-        add_fault(reader, &error);
+    for (char *end = strchr(text, '\0'); end > text && isspace((unsigned char)end[-1]);) {
+        *--end = '\0';
     }
-    snprintf(buffer, (size_t)room, "%s", formed ? line : "");
-    return buffer;
+    return text;
 }
 
 static const FwSetting *find_key(const char *section_name, const char *key, FwError *error)
@@ -212,7 +192,7 @@ static void note_safeguard(Reader *reader, const char *section, const char *key,
     }
 }
 
-static int take_line(void *context, const char *section, const char *key, const char *value)
+static bool take_key(Reader *reader, const char *key, const char *value, FwError *error)
 {
     char plain_key[64];
     snprintf(plain_key, sizeof plain_key, "%s", key);
@@ -224,29 +204,49 @@ static int take_line(void *context, const char *section, const char *key, const 
     const int quoted = length >= 2 && value[0] == '"' && value[length - 1] == '"';
     snprintf(plain_value, sizeof plain_value, "%.*s", length - 2 * quoted, value + quoted);
 
-    Reader *reader = context;
-    FwError error;
     reader->config->key_count++;
-    if (!apply(reader, section, plain_key, plain_value, &error)) {
-        add_fault(reader, &error);
-    } else if (fw_config_is_safeguard(section, plain_key)) {
-        note_safeguard(reader, section, plain_key, value);
+    if (!apply(reader, reader->section, plain_key, plain_value, error)) {
+        return false;
+    }
+    if (fw_config_is_safeguard(reader->section, plain_key)) {
+        note_safeguard(reader, reader->section, plain_key, value);
     }
     return true;
+}
+
+static bool take_line(Reader *reader, char *line, FwError *error)
+{
+    if (strlen(line) > MAX_LINE_BYTES) {
+        return FW_FAIL(error, FW_ERR_FORMAT, "the line is longer than %d bytes", MAX_LINE_BYTES);
+    }
+    if (!strchr(line, line[0] == '[' ? ']' : '=')) {
+        return !line[0] || FW_FAIL(error, FW_ERR_FORMAT,
+                                   "\"%.60s\" is neither [section] nor key = value", line);
+    }
+    if (line[0] == '[') {
+        reader->section = strsep(&line, "]") + 1;
+        return true;
+    }
+    const char *key = trim(strsep(&line, "=:"));
+    return take_key(reader, key, trim(line), error);
 }
 
 bool fw_config_file_parse(const char *text, const char *path, FwConfig *config, FwError *error)
 {
     char *copy = fw_duplicate(text, strlen(text) + 1, 1);
-    Reader reader = {.path = path, .config = config, .rest = copy};
-    ini_max_line = MAX_LINE_BYTES;
-    const int bad_line = ini_parse_stream(next_line, &reader, take_line, &reader);
+    Reader reader = {.path = path, .config = config, .section = ""};
+    for (char *rest = copy; rest && reader.fault_count < MAX_FAULTS;) {
+        char *line = trim(cut_comment(replace_no_break_spaces(strsep(&rest, "\n"))));
+        reader.line_number++;
+        FwError fault;
+        if (!take_line(&reader, line, &fault)) {
+            add_fault(&reader, &fault);
+        }
+    }
     free(copy);
     resolve_limits(&reader);
-    if (reader.fault_count > 0) {
-        return FW_FAIL(error, reader.fault.status, "%s", reader.fault.message);
-    }
-    return bad_line == 0 || FW_FAIL(error, FW_ERR_FORMAT, "%s:%d: not understood", path, bad_line);
+    return reader.fault_count == 0 ||
+           FW_FAIL(error, reader.fault.status, "%s", reader.fault.message);
 }
 
 bool fw_config_file_read(const char *path, FwConfig *config, FwError *error)

@@ -98,3 +98,14 @@ def test_the_package_asks_for_the_libraries_that_make_does():
     def libraries(path):
         return set(re.findall(r"[\w.+-]+-dev\b", (ROOT / path).read_text())) - {"libc6-dev"}
     assert libraries("debian/control") == libraries("scripts/packages/build")
+
+
+def test_the_package_depends_on_every_library_that_the_program_loads_by_name(tmp_path):
+    """dpkg finds only those that are linked."""
+    run("dpkg-deb", "--extract", package(), tmp_path)
+    program = tmp_path / "usr" / "bin" / "flatwave"
+    named = set(re.findall(r"lib[\w+-]+\.so\.\d+", run("readelf", "-p", ".rodata", program)))
+    assert "liblapacke.so.3" in named
+    depends = re.findall(r"(?:^|, )([\w.+-]+)", run("dpkg-deb", "--field", package(), "Depends"))
+    for library in named:
+        assert run("dpkg-query", "--search", f"*/{library}").split(":")[0] in depends

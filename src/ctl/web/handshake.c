@@ -1,5 +1,7 @@
 #include "ctl/web/handshake.h"
 
+#include "ctl/web/digest.h"
+
 #include <nettle/base64.h>
 #include <nettle/sha1.h>
 #include <string.h>
@@ -39,7 +41,7 @@ FwHttpResult fw_handshake_answer(const FwExchange *exchange, MHD_UpgradeHandler 
     sha1_init(&hash);
     sha1_update(&hash, strlen(key), (const uint8_t *)key);
     sha1_update(&hash, strlen(protocol_guid), (const uint8_t *)protocol_guid);
-    sha1_digest(&hash, sizeof digest, digest);
+    FW_DIGEST(sha1_digest, &hash, digest);
     base64_encode_raw(proof, sizeof digest, digest);
 
     struct MHD_Response *response = MHD_create_response_for_upgrade(upgraded, context);

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "ctl/web/digest.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -90,7 +91,9 @@ static void derive(const uint8_t secret[SECRET_BYTES], const char *text, void *r
     struct hmac_sha256_ctx hmac;
     hmac_sha256_set_key(&hmac, SECRET_BYTES, secret);
     hmac_sha256_update(&hmac, strlen(text), (const uint8_t *)text);
-    hmac_sha256_digest(&hmac, size, result);
+    uint8_t digest[SHA256_DIGEST_SIZE];
+    FW_DIGEST(hmac_sha256_digest, &hmac, digest);
+    memcpy(result, digest, size);
 }
 
 bool fw_pairing_init(FwPairing *pairing, const char *path, const char *chosen_code, FwError *error)
