@@ -27,7 +27,8 @@ struct FwActiveProfile {
     FwProfileListener *listener;
     void *context;
     FwGate *gate;
-    double rate_hz; /**< 0 while there is no engine. */
+    FwConversions conversions; /**< Of `record`. */
+    double rate_hz;            /**< 0 while there is no engine. */
     Playing playing;
 
     FwProfileHistory history;
@@ -93,6 +94,7 @@ static bool activate(FwActiveProfile *active, FwProfileRecord *record, FwError *
     const FwProfileRecord old = active->record;
     active->record = *record;
     *record = old;
+    fw_conversions_reset(&active->conversions, active->record.profile);
     active->unread.status = FW_OK;
     active->job.overtaken = true;
     return true;
@@ -165,7 +167,10 @@ FwActiveProfile *fw_active_profile_new(const FwConfig *config, FwMixer *mixer,
             (recovery == FW_RECOVERY_NONE_LEFT || recovery == FW_RECOVERY_STUCK ||
              (recovery == FW_RECOVERY_EARLIER && !remembers));
 
-    active->gate = recovery != FW_RECOVERY_NEWER ? fw_gate_new(config, mixer, error) : NULL;
+    fw_conversions_reset(&active->conversions, active->record.profile);
+    active->gate = recovery != FW_RECOVERY_NEWER
+                       ? fw_gate_new(config, mixer, &active->conversions, error)
+                       : NULL;
     if (active->gate) {
         fw_gate_remember(active->gate, active->record.profile);
     }
@@ -183,6 +188,7 @@ void fw_active_profile_free(FwActiveProfile *active)
         fw_profile_record_free(&active->record);
         fw_profile_record_free(&active->job.before);
         fw_gate_free(active->gate);
+        fw_conversions_reset(&active->conversions, NULL);
         free(active);
     }
 }
@@ -209,6 +215,11 @@ bool fw_active_profile_set_engine(FwActiveProfile *active, FwEngine *engine, dou
     active->rate_hz = engine ? rate_hz : 0;
     active->playing = PLAYING_NOTHING;
     return announce(active, !engine || play_active(active, error));
+}
+
+void fw_active_profile_convert_ahead(FwActiveProfile *active, FwRateSet rates)
+{
+    fw_conversions_make_one(&active->conversions, rates);
 }
 
 bool fw_active_profile_release(FwActiveProfile *active, size_t output, FwError *error)

@@ -39,6 +39,9 @@ bool fw_active_profile_reconfigure(FwActiveProfile *active, const FwConfig *conf
 bool fw_active_profile_set_engine(FwActiveProfile *active, FwEngine *engine, double rate_hz,
                                   FwError *error);
 
+/** Converts it to one more of these rates, so that a change to that rate need not wait. */
+void fw_active_profile_convert_ahead(FwActiveProfile *active, FwRateSet rates);
+
 /** Forgets the high-pass that the output has played behind. */
 bool fw_active_profile_release(FwActiveProfile *active, size_t output, FwError *error);
 

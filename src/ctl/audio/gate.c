@@ -27,6 +27,7 @@ struct FwGate {
     size_t input_count;
     size_t output_count;
     FwMixer *mixer;
+    FwConversions *conversions;
     FwEngine *engine;
     double rate_hz;
     Rules rules;
@@ -107,6 +108,7 @@ static FwProfile *lay_out(const FwGate *gate, const Rules *rules, const FwProfil
                                FW_ENTRY_INPUTS,    gate->input_count,
                                gate->output_count, {FW_LEFT_ALONE}};
     const double rate_hz = gate->engine ? gate->rate_hz : own_rate_hz(profile);
+    profile = fw_conversions_find(gate->conversions, profile, rate_hz);
     FwProfile *laid = how->layout ? fw_protection_lay_out(how, profile, rate_hz, error) : NULL;
     fw_layout_free(how->layout);
     return laid;
@@ -210,13 +212,15 @@ bool fw_gate_configure(FwGate *gate, const FwConfig *config, FwError *error)
     return true;
 }
 
-FwGate *fw_gate_new(const FwConfig *config, FwMixer *mixer, FwError *error)
+FwGate *fw_gate_new(const FwConfig *config, FwMixer *mixer, FwConversions *conversions,
+                    FwError *error)
 {
     FwGate *gate = FW_NEW(FwGate, 1);
     gate->state = fw_file_path("%s", config->state);
     gate->input_count = (size_t)config->host.inputs;
     gate->output_count = (size_t)config->host.outputs;
     gate->mixer = mixer;
+    gate->conversions = conversions;
     gate->rules.layout = fw_safeguards_layout(config->state);
     if (!fw_protection_load(config->state, &gate->rules.protection, error) ||
         !fw_gate_configure(gate, config, error)) {

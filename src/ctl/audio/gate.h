@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "ctl/audio/conversions.h"
 #include "ctl/audio/mixer.h"
 #include "engine/profile/protection.h"
 
@@ -15,8 +16,12 @@ typedef struct FwGateStatus {
     char warning[FW_TEXT_SIZE];    /**< Why what plays is not as it was asked for; or empty. */
 } FwGateStatus;
 
-/** Takes up what the state folder remembers, and the configuration. There is no engine yet. */
-FwGate *fw_gate_new(const FwConfig *config, FwMixer *mixer, FwError *error);
+/**
+ * Takes up what the state folder remembers, and the configuration. There is no engine yet.
+ * `conversions` spares it a change of rate, and nothing else.
+ */
+FwGate *fw_gate_new(const FwConfig *config, FwMixer *mixer, FwConversions *conversions,
+                    FwError *error);
 void fw_gate_free(FwGate *gate);
 
 /** Takes up a new configuration for the same channels, while nothing plays. */
