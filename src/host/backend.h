@@ -25,6 +25,9 @@ struct FwHost {
     atomic_uint events;
     atomic_uint_least64_t xruns;
     atomic_bool recording;
+    atomic_bool measuring;     /**< A job wants the microphone. */
+    atomic_bool listening;     /**< That, or it is to be open always. */
+    FwHostMemory own_memory;   /**< For a caller that keeps none. */
     double last_block_seconds; /**< The audio thread's own. */
 };
 

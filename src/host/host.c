@@ -10,6 +10,14 @@
 /* A gap this much longer than a period is no xrun: what the filters hold is old by now. */
 static const double STANDSTILL_SECONDS = 1.0;
 
+void fw_host_memory_clear(FwHostMemory *memory)
+{
+    if (memory->has_pipe) {
+        close(memory->pipe);
+    }
+    *memory = (FwHostMemory){0};
+}
+
 FwHost *fw_host_open(const FwHostSettings *settings, FwError *error)
 {
     if (!fw_host_check(settings, error)) {
@@ -24,6 +32,8 @@ FwHost *fw_host_open(const FwHostSettings *settings, FwError *error)
     }
     host->backend = backend;
     host->settings = *settings;
+    host->settings.memory = settings->memory ? settings->memory : &host->own_memory;
+    host->listening = settings->mic_open == FW_MIC_OPEN_ALWAYS;
     host->doorbell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (host->doorbell < 0) {
         fw_error_set_system(error, "cannot make an event descriptor");
@@ -41,6 +51,7 @@ void fw_host_close(FwHost *host)
 {
     if (host) {
         host->backend->close(host);
+        fw_host_memory_clear(&host->own_memory);
         close(host->doorbell);
         free(host);
     }
@@ -82,6 +93,13 @@ void fw_host_set_added_latency(FwHost *host, size_t frames)
     if (host->backend->set_added_latency) {
         host->backend->set_added_latency(host, frames);
     }
+}
+
+void fw_host_set_listening(FwHost *host, bool listening)
+{
+    atomic_store(&host->measuring, listening);
+    atomic_store(&host->listening, listening || host->settings.mic_open == FW_MIC_OPEN_ALWAYS);
+    fw_host_raise(host, 0);
 }
 
 void fw_host_set_recording(FwHost *host, bool recording)

@@ -9,8 +9,13 @@
 #pragma once
 
 #include "base/setting.h"
+#include "host/rates.h"
 
 #include <stdint.h>
+
+enum {
+    FW_REASON_SIZE = 512
+};
 
 typedef enum FwBackend {
     FW_BACKEND_JACK,
@@ -35,10 +40,34 @@ typedef enum FwClocks {
     FW_CLOCKS_SEPARATE,
 } FwClocks;
 
+typedef enum FwRateChange {
+    FW_RATE_CHANGE_RESAMPLE,
+    FW_RATE_CHANGE_REOPEN,
+} FwRateChange;
+
+typedef enum FwMicOpen {
+    FW_MIC_OPEN_NEEDED,
+    FW_MIC_OPEN_ALWAYS,
+} FwMicOpen;
+
+/** What one host leaves for the next. It starts zeroed. */
+typedef struct FwHostMemory {
+    unsigned source_hz; /**< The rate that the source was found to have, or 0. */
+    bool card_follows;  /**< The playback card runs on the source's clock. */
+    double mic_drift;   /**< Of the microphone's clock, and for how long it has been followed. */
+    double mic_followed_s;
+    bool has_pipe; /**< It stays open, or its writer would be cut off with every lost card. */
+    int pipe;
+} FwHostMemory;
+
+void fw_host_memory_clear(FwHostMemory *memory);
+
 typedef struct FwHostSettings {
     FwBackend backend;
     int inputs; /**< 1 to FW_MAX_CHANNELS. The caller sets both counts: the table has neither. */
     int outputs;
+    FwHostMemory *memory; /**< May be NULL. */
+    FwMicOpen mic_open;
 
     /* JACK. host/links.h has the syntax of the links. */
     char name[FW_TEXT_SIZE];
@@ -58,6 +87,13 @@ typedef struct FwHostSettings {
     int periods;
     FwSampleFormat sample_format;
     FwClocks clocks;
+    char capture_channels[FW_TEXT_SIZE]; /**< host/alsa/wiring.h reads these three. */
+    char playback_channels[FW_TEXT_SIZE];
+    char pipe_format[FW_TEXT_SIZE];
+    FwRateChange rate_change;
+    bool steer_clock;
+    double release_after_s; /**< 0 for never. */
+    double silence_dbfs;
 } FwHostSettings;
 
 /** The options and configuration keys of FwHostSettings. */
@@ -68,12 +104,28 @@ FwHostSettings fw_host_defaults(void);
 /** Finds what no retry can cure, as FW_ERR_OPTION. Touches no server and no device. */
 bool fw_host_check(const FwHostSettings *settings, FwError *error);
 
+/** How the music gets from its own clock to the playback's. */
+typedef enum FwSourceClock {
+    FW_SOURCE_NONE,
+    FW_SOURCE_SHARED,
+    FW_SOURCE_STEERED,
+    FW_SOURCE_RESAMPLED,
+} FwSourceClock;
+
 typedef struct FwHostFormat {
     double rate_hz;
     size_t period_frames;
     int priority;          /**< SCHED_FIFO priority of the audio thread, or 0 if it has none. */
     size_t latency_frames; /**< From capture to playback, without what the caller adds. */
     bool freewheel;
+
+    double source_rate_hz; /**< 0 while there is none, or the host cannot tell. */
+    FwSourceClock source_clock;
+    FwRateSet other_rates; /**< Those that a change at the source may have it opened at. */
+
+    char reason[FW_REASON_SIZE];      /**< Why there is no sound although it runs; or empty. */
+    bool faulty;                      /**< That is more than a rest. */
+    char mic_trouble[FW_REASON_SIZE]; /**< Why the microphone did not open when asked; or empty. */
 } FwHostFormat;
 
 /** One period of sound. An output may share memory with an input. */
@@ -84,6 +136,7 @@ typedef struct FwHostBlock {
     size_t frames;  /**< Any number, and it may change before FW_HOST_PERIOD arrives. */
     bool broken;    /**< Sound was lost, on any port, shortly before this block. */
     bool resumed;   /**< The stream stood still: forget all old sound before playing this. */
+    bool settling;  /**< The microphone or the playback card is on its way: start no take yet. */
     bool freewheel; /**< There is no deadline, so wait for workers. */
 } FwHostBlock;
 
@@ -128,6 +181,9 @@ uint64_t fw_host_xruns(const FwHost *host);
 
 /** The delay from the inputs to the outputs that JACK is to report. */
 void fw_host_set_added_latency(FwHost *host, size_t frames);
+
+/** Realtime. The microphone is open only while this is on, unless it is set to be always. */
+void fw_host_set_listening(FwHost *host, bool listening);
 
 /** Realtime. While on, a microphone with its own clock is resampled at a fixed ratio. */
 void fw_host_set_recording(FwHost *host, bool recording);

@@ -10,7 +10,8 @@ struct FwConnection {
     FwConnectionListener *listener;
     void *context;
 
-    FwHost *host; /**< NULL from the moment that it is to close. */
+    FwHost *host;        /**< NULL from the moment that it is to close. */
+    FwHostMemory memory; /**< The hosts' own. */
     FwHostFormat format;
     uint64_t earlier_xruns;
     size_t added_frames;
@@ -34,6 +35,7 @@ typedef struct Visit {
     FwHostProcess *process;
     void *context;
     FwHostFormat format; /**< Afterwards. */
+    bool outdated;
 } Visit;
 
 static void attend(void *context, int fd, short events);
@@ -49,13 +51,16 @@ FwConnection *fw_connection_new(FwLoop *loop, FwTasks *host_tasks, FwConnectionL
 
 void fw_connection_free(FwConnection *connection)
 {
-    free(connection);
+    if (connection) {
+        fw_host_memory_clear(&connection->memory);
+        free(connection);
+    }
 }
 
 static void announce(const FwConnection *connection, const FwTask *task, FwConnectionEvent event)
 {
     connection->listener(connection->context, task->succeeded ? event : FW_CONNECTION_FAILED,
-                         task->error.message);
+                         &task->error);
 }
 
 static Visit visit_to(FwConnection *connection)
@@ -66,6 +71,7 @@ static Visit visit_to(FwConnection *connection)
 
 static bool open_host(Opening *opening, FwTask *task)
 {
+    opening->settings.memory = &opening->connection->memory;
     opening->host = fw_host_open(&opening->settings, &task->error);
     if (opening->host) {
         opening->format = fw_host_format(opening->host);
@@ -104,7 +110,11 @@ static void visited(const Visit *visit, const FwTask *task, FwConnectionEvent ev
             attend(connection, fd, 0);
         }
     }
-    announce(connection, task, event);
+    if (visit->outdated) {
+        connection->listener(connection->context, FW_CONNECTION_OUTDATED, &task->error);
+    } else {
+        announce(connection, task, event);
+    }
 }
 
 static bool start_host(Visit *visit, FwTask *task)
@@ -134,7 +144,9 @@ void fw_connection_start(FwConnection *connection, FwHostProcess *process, void 
 
 static bool poll_host(Visit *visit, FwTask *task)
 {
-    if (fw_host_poll(visit->host, &task->error) & FW_HOST_ENDED) {
+    const unsigned ending = fw_host_poll(visit->host, &task->error) & FW_HOST_ENDED;
+    if (ending) {
+        visit->outdated = ending == FW_HOST_RATE;
         return false;
     }
     fw_host_set_added_latency(visit->host, visit->added_frames);
@@ -201,6 +213,13 @@ void fw_connection_set_added_latency(FwConnection *connection, size_t frames)
     connection->added_frames = frames;
     if (connection->latency_outdated && connection->started && !connection->attending) {
         attend(connection, fw_host_descriptor(connection->host), 0);
+    }
+}
+
+void fw_connection_set_listening(FwConnection *connection, bool listening)
+{
+    if (connection->host) {
+        fw_host_set_listening(connection->host, listening);
     }
 }
 

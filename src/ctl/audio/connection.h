@@ -12,13 +12,14 @@ typedef struct FwConnection FwConnection;
 typedef enum FwConnectionEvent {
     FW_CONNECTION_OPENED,
     FW_CONNECTION_STARTED,
-    FW_CONNECTION_CHANGED, /**< Its format, or its count of xruns. */
-    FW_CONNECTION_FAILED,  /**< It could not open or start, or has been lost. Close it. */
-    FW_CONNECTION_CLOSED,  /**< The audio callback is not running, and is not called again. */
+    FW_CONNECTION_CHANGED,  /**< Its format, or its count of xruns. */
+    FW_CONNECTION_FAILED,   /**< It could not open or start, or has been lost. Close it. */
+    FW_CONNECTION_OUTDATED, /**< The rate has changed. Close it, and open another at once. */
+    FW_CONNECTION_CLOSED,   /**< The audio callback is not running, and is not called again. */
 } FwConnectionEvent;
 
-/** On the loop. `reason` comes with FW_CONNECTION_FAILED. */
-typedef void FwConnectionListener(void *context, FwConnectionEvent event, const char *reason);
+/** On the loop. `reason` comes with FW_CONNECTION_FAILED and FW_CONNECTION_OUTDATED. */
+typedef void FwConnectionListener(void *context, FwConnectionEvent event, const FwError *reason);
 
 /** `host_tasks` serves nothing else. */
 FwConnection *fw_connection_new(FwLoop *loop, FwTasks *host_tasks, FwConnectionListener *listener,
@@ -40,4 +41,5 @@ uint64_t fw_connection_xruns(const FwConnection *connection);
 
 /* As in host/host.h, while it is open. */
 void fw_connection_set_added_latency(FwConnection *connection, size_t frames);
+void fw_connection_set_listening(FwConnection *connection, bool listening);
 void fw_connection_set_recording(FwConnection *connection, bool recording);

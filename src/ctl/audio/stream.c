@@ -1,5 +1,6 @@
 #include "ctl/audio/stream.h"
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "ctl/audio/connection.h"
@@ -8,10 +9,13 @@
 #include <string.h>
 
 enum {
-    STANDSTILL_TIDIES = 2
+    STANDSTILL_TIDIES = 2,
+    FREE_RETRIES = 2, /**< Before the pauses between them grow. */
 };
 
 static const double retry_s = 0.25;
+static const double longest_retry_s = 16;
+static const double lasting_run_s = 10;
 static const double closing_patience_s = 2;
 
 /** The states go round in this order. Each but the first and STATE_RUNNING awaits a task. */
@@ -32,6 +36,10 @@ struct FwStream {
     State state;
     bool outdated; /**< What is being started is for settings that have changed since. */
     bool stopping;
+    double pause_s;    /**< Before the next attempt. */
+    double started_s;  /**< When it last began to run. */
+    int vain_attempts; /**< In a row, with a card that is there. */
+    char mic_trouble[FW_REASON_SIZE];
     FwError silence; /**< Why the engine has no profile; its status is FW_OK if it has one. */
 
     FwEngineCounts earlier_counts; /**< Of the engines before this one. */
@@ -52,6 +60,7 @@ typedef struct Build {
 typedef struct Upkeep {
     FwActiveProfile *profile;
     FwEngine *engine;
+    FwRateSet rates;
 } Upkeep;
 
 static void announce(const FwStream *stream, FwStreamEvent event)
@@ -73,6 +82,7 @@ static void open_host(void *context)
     FwStream *stream = context;
     stream->state = STATE_OPENING;
     stream->outdated = false;
+    stream->pause_s = retry_s;
     fw_connection_open(stream->connection, &stream->parts.config->host);
 }
 
@@ -86,6 +96,20 @@ static void close_host(FwStream *stream, const char *reason)
     if (was_running) {
         announce(stream, FW_STREAM_LOST);
     }
+}
+
+/** An absent card is cheap to look for, but one that opens in vain may click each time. */
+static void host_failed(FwStream *stream, const FwError *reason)
+{
+    const bool ran = stream->state == STATE_RUNNING;
+    if (ran && fw_clock_seconds() - stream->started_s > lasting_run_s) {
+        stream->vain_attempts = 0;
+    } else if (stream->parts.config->host.backend == FW_BACKEND_ALSA &&
+               (ran || reason->status == FW_ERR_UNSUPPORTED)) {
+        const int doublings = ++stream->vain_attempts - FREE_RETRIES;
+        stream->pause_s = fw_clamp(ldexp(retry_s, doublings), retry_s, longest_retry_s);
+    }
+    close_host(stream, reason->message);
 }
 
 /** Between two steps of a start. */
@@ -150,12 +174,15 @@ static void host_opened(FwStream *stream)
 
 static void explain_running(const FwStream *stream)
 {
+    const FwHostFormat format = fw_connection_format(stream->connection);
     if (stream->idle_tidies >= STANDSTILL_TIDIES) {
         say_why(stream, "no sound", "the server or the card has stopped asking for sound");
     } else if (stream->silence.status != FW_OK) {
         say_why(stream, "silent until another profile is loaded", stream->silence.message);
+    } else if (format.faulty) {
+        say_why(stream, "no sound", format.reason);
     } else {
-        stream->parts.status->reason[0] = '\0';
+        snprintf(stream->parts.status->reason, FW_TEXT_SIZE, "%s", format.reason);
     }
 }
 
@@ -166,6 +193,16 @@ static void host_started(FwStream *stream)
     fw_log_info("running at %.0f Hz with a period of %zu frames", format.rate_hz,
                 format.period_frames);
     stream->idle_tidies = 0;
+    stream->started_s = fw_clock_seconds();
+    explain_running(stream);
+    fw_stream_refresh_status(stream);
+}
+
+static void host_changed(FwStream *stream)
+{
+    const FwHostFormat format = fw_connection_format(stream->connection);
+    fw_engine_set_period(stream->engine, format.period_frames);
+    memcpy(stream->mic_trouble, format.mic_trouble, sizeof stream->mic_trouble);
     explain_running(stream);
     fw_stream_refresh_status(stream);
 }
@@ -187,7 +224,7 @@ static void host_closed(FwStream *stream)
         stream->earlier_counts.scrubbed_samples += counts.scrubbed_samples;
         fw_mixer_set_engine(stream->parts.mixer, NULL, NULL, 0);
         queue_free(stream->parts.tasks, FW_UNASKED,
-                   &(Upkeep){stream->parts.profile, stream->engine});
+                   &(Upkeep){.profile = stream->parts.profile, .engine = stream->engine});
     }
     fw_callback_free(stream->callback);
     stream->callback = NULL;
@@ -195,11 +232,11 @@ static void host_closed(FwStream *stream)
     stream->state = STATE_WAITING;
     announce(stream, FW_STREAM_CLOSED);
     if (!stream->stopping) {
-        fw_loop_after(stream->parts.loop, retry_s, open_host, stream);
+        fw_loop_after(stream->parts.loop, stream->pause_s, open_host, stream);
     }
 }
 
-static void follow_host(void *context, FwConnectionEvent event, const char *reason)
+static void follow_host(void *context, FwConnectionEvent event, const FwError *reason)
 {
     FwStream *stream = context;
     switch (event) {
@@ -214,12 +251,15 @@ static void follow_host(void *context, FwConnectionEvent event, const char *reas
         }
         break;
     case FW_CONNECTION_CHANGED:
-        fw_engine_set_period(stream->engine,
-                             fw_connection_format(stream->connection).period_frames);
-        fw_stream_refresh_status(stream);
+        host_changed(stream);
         break;
     case FW_CONNECTION_FAILED:
-        close_host(stream, reason);
+        host_failed(stream, reason);
+        break;
+    case FW_CONNECTION_OUTDATED:
+        /* A server's next client may read the old rate again, so only cards go on at once. */
+        stream->pause_s = stream->parts.config->host.backend == FW_BACKEND_ALSA ? 0 : retry_s;
+        close_host(stream, reason->message);
         break;
     case FW_CONNECTION_CLOSED:
         host_closed(stream);
@@ -240,8 +280,12 @@ FwStream *fw_stream_new(const FwStreamParts *parts)
 void fw_stream_restart(FwStream *stream, const char *reason)
 {
     stream->outdated = true;
+    stream->vain_attempts = 0;
+    stream->pause_s = retry_s;
     if (stream->state == STATE_RUNNING) {
         close_host(stream, reason);
+    } else if (stream->state == STATE_WAITING && !stream->stopping) {
+        fw_loop_after(stream->parts.loop, retry_s, open_host, stream);
     }
 }
 
@@ -304,6 +348,7 @@ static bool collect(const Upkeep *upkeep, FwTask *task)
 {
     (void)task;
     fw_engine_collect(upkeep->engine);
+    fw_active_profile_convert_ahead(upkeep->profile, upkeep->rates);
     return true;
 }
 
@@ -325,7 +370,9 @@ void fw_stream_tidy(FwStream *stream)
     fw_stream_refresh_status(stream);
 
     if (fw_tasks_pending(stream->parts.tasks) == 0) {
-        queue_collect(stream->parts.tasks, FW_UNASKED, &(Upkeep){.engine = stream->engine});
+        const FwRateSet rates = fw_connection_format(stream->connection).other_rates;
+        queue_collect(stream->parts.tasks, FW_UNASKED,
+                      &(Upkeep){stream->parts.profile, stream->engine, rates});
     }
 }
 
@@ -337,6 +384,17 @@ FwEngine *fw_stream_engine(const FwStream *stream)
 FwCallback *fw_stream_callback(const FwStream *stream)
 {
     return stream->callback;
+}
+
+void fw_stream_set_listening(FwStream *stream, bool listening)
+{
+    stream->mic_trouble[0] = '\0';
+    fw_connection_set_listening(stream->connection, listening);
+}
+
+const char *fw_stream_mic_trouble(const FwStream *stream)
+{
+    return stream->mic_trouble[0] ? stream->mic_trouble : NULL;
 }
 
 void fw_stream_set_recording(FwStream *stream, bool recording)

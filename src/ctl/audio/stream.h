@@ -52,5 +52,11 @@ FwEngine *fw_stream_engine(const FwStream *stream);
 /** NULL unless the audio thread may be calling it, as it may while a host closes. */
 FwCallback *fw_stream_callback(const FwStream *stream);
 
+/** On while a job needs the microphone. */
+void fw_stream_set_listening(FwStream *stream, bool listening);
+
+/** Why the microphone did not open for it, or NULL. */
+const char *fw_stream_mic_trouble(const FwStream *stream);
+
 /** While on, a microphone with its own clock is resampled at a fixed ratio. */
 void fw_stream_set_recording(FwStream *stream, bool recording);

@@ -121,6 +121,7 @@ static void ended(void *context, const char *trouble)
     FwJobs *jobs = context;
     note_outcome(jobs, false, trouble ? trouble : "the job's process gave no result");
     fw_services_release(jobs->services);
+    fw_stream_set_listening(jobs->parts.stream, false);
     jobs->parts.ended(jobs->parts.context);
 
     const Ending ending = {
@@ -181,6 +182,7 @@ bool fw_jobs_start(FwJobs *jobs, FwJobKind kind, int number, FwError *error)
     jobs->kind = kind;
     jobs->answered = false;
     snprintf(jobs->parts.status->job, FW_TEXT_SIZE, "%s", types[kind].name);
+    fw_stream_set_listening(jobs->parts.stream, types[kind].needs_audio);
     fw_process_start(jobs->process, kind, number);
     return true;
 }
@@ -221,6 +223,13 @@ void fw_jobs_follow_stream(FwJobs *jobs, FwStreamEvent event)
     if (event == FW_STREAM_LOST && !fw_jobs_allow_profile_change(jobs, NULL)) {
         char outcome[FW_TEXT_SIZE];
         snprintf(outcome, sizeof outcome, "interrupted: %.1000s", jobs->parts.status->audio.reason);
+        fw_jobs_cancel(jobs, outcome);
+    }
+    const char *mic_trouble =
+        fw_jobs_allow_profile_change(jobs, NULL) ? NULL : fw_stream_mic_trouble(jobs->parts.stream);
+    if (mic_trouble && !jobs->answered) {
+        char outcome[FW_TEXT_SIZE];
+        snprintf(outcome, sizeof outcome, "there is no microphone: %.900s", mic_trouble);
         fw_jobs_cancel(jobs, outcome);
     }
     if (event != FW_STREAM_CHANGED) {
