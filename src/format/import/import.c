@@ -9,7 +9,7 @@
 #include "format/import/convolver/cfg.h"
 #include "format/import/convolver/roon.h"
 #include "format/import/crossovers/crossovers.h"
-#include "format/import/jconvolver.h"
+#include "format/import/jconvolver/jconvolver.h"
 #include "format/import/minidsp.h"
 #include "format/import/taps.h"
 

@@ -33,7 +33,7 @@ FwTokens fw_tokens_parse(FwScratch *scratch, const FwBytes *bytes, FwFaults *fau
 
 static inline bool fw_tokens_remain(const FwTokens *tokens)
 {
-    return tokens->next != tokens->end && !tokens->faults->any;
+    return tokens->next && tokens->next != tokens->end && !tokens->faults->any;
 }
 
 /** Takes the next token if it is of this kind and, unless `text` is NULL, has that text. */

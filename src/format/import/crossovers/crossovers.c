@@ -68,8 +68,11 @@ static bool next_route(Finder *finder, const Pair *pair, size_t *next, FwMarkedR
     *route = (FwMarkedRoute){
         {&finder->series[pair->input], &finder->wire, &paths[profile->path_count + pair->output]},
         profile->outputs[pair->output].mix[pair->input]};
-    if (*next == 0 && (++*next, route->factor != 0)) {
-        return true;
+    if (*next == 0) {
+        *next = 1;
+        if (route->factor != 0) {
+            return true;
+        }
     }
     while (*next <= profile->path_count) {
         const size_t path = (*next)++ - 1;
@@ -124,8 +127,7 @@ static bool is_high_passed(const Pair *pair, bool has_woofers)
                : cut->corner_hz >= LEAST_HIGH_PASS_HZ;
 }
 
-/** Crossfeed has a low-pass too, but runs beside the full range, both at its input and its output.
- */
+/** Crossfeed has a low-pass too, but its input and its output also carry the full range. */
 static void judge_pairs(const Finder *finder)
 {
     Pair *end = finder->pairs + finder->pair_count;

@@ -1,7 +1,7 @@
-#include "format/import/jconvolver.h"
+#include "format/import/jconvolver/jconvolver.h"
 
 #include "format/import/filter_file.h"
-#include "format/import/flow/collapse.h"
+#include "format/import/jconvolver/impulses.h"
 #include "format/text/number.h"
 
 #include <stdlib.h>
@@ -10,31 +10,17 @@ enum {
     MOST_NUMBERS = 7,
     LEAST_HILBERT_TAPS = 64,
     MOST_HILBERT_TAPS = 65536,
-    /** That all commands together may write. */
-    MOST_TAPS_WRITTEN = 2 * FW_MAX_CHANNELS * FW_MAX_TAPS,
 };
-
-/** The sum of all that the commands have put between one input and one output. */
-typedef struct Impulse {
-    float *taps;
-    size_t count;
-    const struct Impulse *original; /**< If it is a copy, which gets later additions too. */
-} Impulse;
 
 typedef struct Reader {
     FwImport *import;
     FwScratch scratch;
     const FwLine *line;
-    size_t input_count; /**< 0 until /convolver/new. */
-    size_t output_count;
-    size_t most_taps;
-    size_t taps_written;
     double rate_hz; /**< That of the first file. */
-    bool counts_frames;
     char folder[PATH_MAX];
     const char *input_ports[FW_MAX_CHANNELS];
     const char *output_ports[FW_MAX_CHANNELS];
-    Impulse impulses[FW_MAX_CHANNELS][FW_MAX_CHANNELS];
+    FwImpulses impulses; /**< With no inputs until /convolver/new. */
 } Reader;
 
 /** The numbers that a command starts with, and the text after them. */
@@ -57,52 +43,22 @@ static void take_word(const char **cursor, char word[PATH_MAX])
     *cursor = next + (*next == quote);
 }
 
-static Impulse *find_impulse(Reader *reader, const double *pair, FwError *error)
-{
-    if (pair[0] < 1 || pair[0] > (double)reader->input_count || pair[1] < 1 ||
-        pair[1] > (double)reader->output_count) {
-        fw_error_set(error, FW_ERR_FORMAT,
-                     "no /convolver/new above this has an input %.0f and an output %.0f", pair[0],
-                     pair[1]);
-        return NULL;
-    }
-    return &reader->impulses[(size_t)pair[0] - 1][(size_t)pair[1] - 1];
-}
-
 /** Adds `fir`, by the input, output and gain that the parameters start with. */
 static bool add_taps(Reader *reader, const Parameters *parameters, size_t delay, FwFir fir,
                      FwError *error)
 {
-    Impulse *impulse = find_impulse(reader, parameters->numbers, error);
-    if (!impulse || impulse->original) {
-        return impulse && FW_FAIL(error, FW_ERR_FORMAT, "nothing can be added to a copy");
-    }
-    const size_t end =
-        delay < reader->most_taps ? fw_min_size(delay + fir.count, reader->most_taps) : 0;
-    if (end < delay + fir.count) {
+    FwImpulses *all = &reader->impulses;
+    FwImpulse *impulse = fw_impulses_find(all, parameters->numbers, error);
+    if (impulse && delay + fir.count > all->most_taps) {
         fw_text_warn(&reader->import->source->text, reader->line,
-                     "it is cut off at the %zu taps of /convolver/new", reader->most_taps);
+                     "it is cut off at the %zu taps of /convolver/new", all->most_taps);
     }
-    reader->taps_written += end;
-    if (end > FW_MAX_TAPS || reader->taps_written > MOST_TAPS_WRITTEN) {
-        return FW_FAIL(error, FW_ERR_UNSUPPORTED, "over the limit of %d taps, or of %d in all",
-                       FW_MAX_TAPS, MOST_TAPS_WRITTEN);
-    }
-    if (end > impulse->count) {
-        impulse->taps = fw_reallocate(impulse->taps, end, sizeof(float));
-        memset(impulse->taps + impulse->count, 0, (end - impulse->count) * sizeof(float));
-        impulse->count = end;
-    }
-    for (size_t n = delay; n < end; n++) {
-        impulse->taps[n] += (float)(parameters->numbers[2] * fir.taps[n - delay]);
-    }
-    reader->counts_frames |= end > 1;
-    return true;
+    return impulse && fw_impulses_add(all, impulse, fir, parameters->numbers[2], delay, error);
 }
 
 static bool run_new(Reader *reader, Parameters *parameters, FwError *error)
 {
-    if (reader->input_count > 0) {
+    if (reader->impulses.input_count > 0) {
         return FW_FAIL(error, FW_ERR_FORMAT, "there is a /convolver/new above this one");
     }
     const size_t inputs = (size_t)parameters->numbers[0];
@@ -111,9 +67,9 @@ static bool run_new(Reader *reader, Parameters *parameters, FwError *error)
         return FW_FAIL(error, FW_ERR_UNSUPPORTED, "there must be 1 to %d inputs and outputs",
                        FW_MAX_CHANNELS);
     }
-    reader->input_count = inputs;
-    reader->output_count = outputs;
-    reader->most_taps = (size_t)parameters->numbers[3];
+    reader->impulses.input_count = inputs;
+    reader->impulses.output_count = outputs;
+    reader->impulses.most_taps = (size_t)parameters->numbers[3];
     return true;
 }
 
@@ -193,15 +149,10 @@ static bool run_hilbert(Reader *reader, Parameters *parameters, FwError *error)
 /** input output from-input from-output */
 static bool run_copy(Reader *reader, Parameters *parameters, FwError *error)
 {
-    Impulse *copy = find_impulse(reader, parameters->numbers, error);
-    const Impulse *original = copy ? find_impulse(reader, parameters->numbers + 2, error) : NULL;
-    if (!original || copy->taps || !original->taps) {
-        return original && FW_FAIL(error, FW_ERR_FORMAT,
-                                   "a copy must be from a pair with taps of its own, to one "
-                                   "with none");
-    }
-    copy->original = original;
-    return true;
+    FwImpulse *copy = fw_impulses_find(&reader->impulses, parameters->numbers, error);
+    const FwImpulse *original =
+        copy ? fw_impulses_find(&reader->impulses, parameters->numbers + 2, error) : NULL;
+    return original && fw_impulse_copy(copy, original, error);
 }
 
 /** number name port */
@@ -291,50 +242,24 @@ static bool run_lines(Reader *reader, FwError *error)
         }
     }
     const double given_hz = reader->import->options->rate_hz;
-    if (reader->rate_hz == 0 && !reader->counts_frames) {
+    if (reader->rate_hz == 0 && !reader->impulses.counts_frames) {
         reader->rate_hz = given_hz > 0 ? given_hz : FW_USUAL_RATE_HZ;
     }
     return reader->rate_hz > 0 ||
            fw_source_choose_rate(text->name, given_hz, &reader->rate_hz, error);
 }
 
-static bool connect_pairs(const Reader *reader, FwFlowGraph *graph, FwFlowSignal *outputs,
-                          FwError *error)
-{
-    for (size_t input = 0; input < reader->input_count; input++) {
-        for (size_t output = 0; output < reader->output_count; output++) {
-            const Impulse *impulse = &reader->impulses[input][output];
-            impulse = impulse->original ? impulse->original : impulse;
-            FwFlowSignal signal = impulse->taps ? fw_flow_input(graph, input) : (FwFlowSignal){0};
-            const FwStage fir = fw_stage_fir(impulse->taps, impulse->count);
-            if (impulse->taps && !fw_flow_filter(graph, &signal, fir, error)) {
-                return FW_FAIL_IN(error, "%s: from input %zu to output %zu",
-                                  reader->import->source->name, input + 1, output + 1);
-            }
-            fw_flow_mix(graph, &outputs[output], signal, 1);
-        }
-    }
-    return true;
-}
-
 FwProfile *fw_jconvolver_import(FwImport *import, FwError *error)
 {
     Reader *reader = FW_NEW(Reader, 1);
     reader->import = import;
-    FwFlowGraph *graph = run_lines(reader, error) ? fw_flow_new(reader->rate_hz) : NULL;
-    FwFlowSignal outputs[FW_MAX_CHANNELS] = {0};
-    FwProfile *profile = graph && connect_pairs(reader, graph, outputs, error)
-                             ? fw_flow_collapse(graph, import->source->name, reader->input_count,
-                                                outputs, reader->output_count, error)
-                             : NULL;
-    fw_device_set_links(&import->devices.capture, reader->input_ports, reader->input_count);
-    fw_device_set_links(&import->devices.playback, reader->output_ports, reader->output_count);
-    for (size_t input = 0; input < reader->input_count; input++) {
-        for (size_t output = 0; output < reader->output_count; output++) {
-            free(reader->impulses[input][output].taps);
-        }
-    }
-    fw_flow_free(graph);
+    FwImpulses *all = &reader->impulses;
+    FwProfile *profile = run_lines(reader, error) ? fw_impulses_collapse(all, import->source->name,
+                                                                         reader->rate_hz, error)
+                                                  : NULL;
+    fw_device_set_links(&import->devices.capture, reader->input_ports, all->input_count);
+    fw_device_set_links(&import->devices.playback, reader->output_ports, all->output_count);
+    fw_impulses_release(all);
     fw_scratch_release(&reader->scratch);
     free(reader);
     return profile;
