@@ -134,6 +134,7 @@ def test_bypass_takes_the_correction_and_gives_no_tweeter_bass(importer, jack_se
     daemon = start_daemon(config="[daemon]\ninputs = 2\nchannels = 4\n").wait_for_audio()
     store_profile(daemon, "ways", importer.saved())
     daemon.ask("/profile/load", "ways")
+    assert all(f"output {n}: " in daemon.get("/status/protection") for n in range(1, 5))
     click = 0.1 * signal.unit_impulse(RATE * 5 // 4, RATE)
     for bypass in (0, 1):
         daemon.ask("/bypass", bypass)

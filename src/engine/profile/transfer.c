@@ -114,19 +114,52 @@ static double filter_gain(const FwStageSeries *series, double rate_hz, double hz
     return cabs(response);
 }
 
+/**
+ * Routes that hold nothing but crossover always sum alike, so one may cancel another's bass. Gives
+ * the greatest of their plain gains, or 0 if there is other than such a sum.
+ */
+static double fixed_sum_scale(const FwProfile *profile, size_t input, size_t output)
+{
+    double scale = 0;
+    size_t route_count = 0;
+    for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route); route_count++) {
+        double gain = route.factor;
+        for (size_t i = 0; i < route.series->stage_count; i++) {
+            const FwStage *stage = &route.series->stages[i];
+            if (stage->role != FW_ROLE_CROSSOVER) {
+                return 0;
+            }
+            gain *= stage->kind == FW_STAGE_GAIN ? stage->gain : 1;
+        }
+        scale = fmax(scale, fabs(gain));
+    }
+    return route_count > 1 ? scale : 0;
+}
+
+static double routes_gain(const FwProfile *profile, size_t input, size_t output, double hz)
+{
+    const double scale = fixed_sum_scale(profile, input, output);
+    double complex sum = 0;
+    double greatest = 0;
+    for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route);) {
+        if (scale > 0) {
+            double complex response = route.factor / scale;
+            fw_series_respond(route.series, FW_CROSSOVER_STAGES, profile->rate_hz, &hz, 1,
+                              &response);
+            sum += response;
+        } else {
+            greatest = fmax(greatest, filter_gain(route.series, profile->rate_hz, hz));
+        }
+    }
+    return fmax(cabs(sum), greatest);
+}
+
 void fw_profile_crossover_gain(const FwProfile *profile, size_t input, size_t output,
                                const double *hz, size_t count, double *gain)
 {
     const double rate_hz = profile->rate_hz;
     for (size_t k = 0; k < count; k++) {
-        gain[k] = 0;
-    }
-    for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route);) {
-        for (size_t k = 0; k < count; k++) {
-            gain[k] = fmax(gain[k], filter_gain(route.series, rate_hz, hz[k]));
-        }
-    }
-    for (size_t k = 0; k < count; k++) {
+        gain[k] = routes_gain(profile, input, output, hz[k]);
         if (gain[k] > 0) {
             gain[k] *= filter_gain(&profile->inputs[input], rate_hz, hz[k]) *
                        filter_gain(&profile->outputs[output].series, rate_hz, hz[k]);

@@ -32,7 +32,8 @@ FwProfile *fw_profile_flattened(const FwProfile *profile, FwError *error);
 /**
  * The gain of the crossover filters that all sound from the input to the output must pass, whatever
  * the correction does. It is the greatest over the routes, so one that lacks a high-pass shows.
- * Factors and gain stages are left out. It is 0 if the output does not take the input.
+ * Routes that are all crossover count as their sum. Factors and gain stages are left out. It is 0
+ * if the output does not take the input.
  */
 void fw_profile_crossover_gain(const FwProfile *profile, size_t input, size_t output,
                                const double *hz, size_t count, double *gain);

@@ -106,6 +106,24 @@ TEST(the_crossover_gain_shows_a_route_without_the_high_pass)
     fw_profile_free(profile);
 }
 
+TEST(the_crossover_gain_shows_a_high_pass_made_by_subtraction)
+{
+    const FwBand band = {FW_BAND_LOW_PASS, 2000, 0, FW_BUTTERWORTH_Q};
+    const FwStage low = fw_stage_as(FW_ROLE_CROSSOVER, fw_stage_bands(&band, 1));
+    FwProfile *profile = matrix_new(2, 1);
+    profile->outputs[0].mix[0] = profile->outputs[0].mix[1] = 0.25;
+    ADD_PATH(profile, 0, 0, low, fw_stage_as(FW_ROLE_CROSSOVER, fw_stage_gain(-0.25)));
+    ADD_PATH(profile, 1, 0, low, fw_stage_gain(-0.25));
+    const double hz = 20;
+    const double wanted[] = {M_SQRT2 * hz / band.hz, 1};
+    for (size_t input = 0; input < FW_COUNT(wanted); input++) {
+        double gain;
+        fw_profile_crossover_gain(profile, input, 0, &hz, 1, &gain);
+        assert_near(gain, wanted[input], 2e-4);
+    }
+    fw_profile_free(profile);
+}
+
 TEST(a_flattened_output_has_the_response_to_its_strongest_input)
 {
     FwProfile *profile = matrix_of_every_kind();
@@ -239,6 +257,7 @@ int main(void)
         cmocka_unit_test(only_a_matrix_is_written_as_version_2),
         cmocka_unit_test(inputs_add_at_their_worst_and_routes_of_one_input_as_they_are),
         cmocka_unit_test(the_crossover_gain_shows_a_route_without_the_high_pass),
+        cmocka_unit_test(the_crossover_gain_shows_a_high_pass_made_by_subtraction),
         cmocka_unit_test(a_flattened_output_has_the_response_to_its_strongest_input),
         cmocka_unit_test(a_loud_late_bass_path_does_not_set_the_latency),
         cmocka_unit_test(a_layout_filters_the_sum_and_leaves_the_paths_their_routing),
