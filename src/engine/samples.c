@@ -5,7 +5,8 @@
 
 /* Memory bounds these loops, so the vectors that every SSE2 or NEON machine has are enough. */
 enum {
-    LANES = 4
+    LANES = 4,
+    GROUP_FRAMES = 8 * LANES,
 };
 typedef float Floats __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
 typedef int32_t Bits __attribute__((vector_size(4 * LANES), aligned(4), may_alias));
@@ -44,8 +45,11 @@ void fw_samples_add_scaled(const float *input, float *output, size_t frames, flo
 
 bool fw_samples_are_silent(const float *samples, size_t frames)
 {
+    if (frames > 0 && magnitude_bits(samples[0]) != 0) {
+        return false;
+    }
     size_t i = 0;
-    for (; i + 8 * (size_t)LANES <= frames; i += 8 * (size_t)LANES) {
+    for (; i + GROUP_FRAMES <= frames; i += GROUP_FRAMES) {
         const Bits *v = (const Bits *)&samples[i];
         const Bits any = v[0] | v[1] | v[2] | v[3] | v[4] | v[5] | v[6] | v[7];
         if ((any[0] | any[1] | any[2] | any[3]) & magnitude_mask) {
@@ -58,23 +62,36 @@ bool fw_samples_are_silent(const float *samples, size_t frames)
     return i == frames;
 }
 
+/** Copies whole groups of vectors as they are, and returns how many frames of them were good. */
+static size_t copy_while_good(const float *input, float *output, size_t frames, int32_t limit)
+{
+    size_t i = 0;
+    for (; i + GROUP_FRAMES <= frames; i += GROUP_FRAMES) {
+        Bits bad = {0};
+#pragma GCC unroll 8
+        for (size_t k = 0; k < GROUP_FRAMES; k += LANES) {
+            const Bits bits = *(const Bits *)&input[i + k];
+            *(Bits *)&output[i + k] = bits;
+            /* This is negative beyond the limit. */
+            bad |= limit - (bits & magnitude_mask);
+        }
+        if ((bad[0] | bad[1] | bad[2] | bad[3]) < 0) {
+            break;
+        }
+    }
+    return i;
+}
+
 size_t fw_samples_scrub(const float *input, float *output, size_t frames, float most)
 {
     const int32_t limit = magnitude_bits(most);
-    Bits scrubbed = {0};
-    size_t i = 0;
-    for (; i + LANES <= frames; i += LANES) {
-        const Bits bits = *(const Bits *)&input[i];
-        const Bits bad = (bits & magnitude_mask) > limit;
-        *(Bits *)&output[i] = bits & ~bad;
-        scrubbed -= bad;
-    }
-    for (; i < frames; i++) {
-        const int bad = magnitude_bits(input[i]) > limit;
+    size_t scrubbed = 0;
+    for (size_t i = copy_while_good(input, output, frames, limit); i < frames; i++) {
+        const bool bad = magnitude_bits(input[i]) > limit;
         output[i] = bad ? 0 : input[i];
-        scrubbed[0] += bad;
+        scrubbed += bad;
     }
-    return (size_t)scrubbed[0] + (size_t)scrubbed[1] + (size_t)scrubbed[2] + (size_t)scrubbed[3];
+    return scrubbed;
 }
 
 /** The compiler makes one instruction of this. */

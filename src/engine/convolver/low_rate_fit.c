@@ -1,13 +1,11 @@
 #include "engine/convolver/low_rate_fit.h"
 
-#include "engine/convolver/kernels/kernels.h"
-
 #include <stdlib.h>
 
 enum {
     SPAN = FW_RESAMPLING_SPAN,
     /** Low-rate taps that are this far apart, or more, do not overlap at the output. */
-    BAND = 2 * SPAN,
+    BAND = FW_LOW_RATE_SPAN,
     /** In frames of the low rate. A shorter one would spread the bass to where it aliases. */
     TAPER_FRAMES = 32,
     /** The treble is sampled at this stride. */
@@ -77,12 +75,10 @@ FwTapSpan fw_find_bass_span(FwFir fir)
 }
 
 typedef struct Fit {
+    const FwLowRateModel *model;
     size_t factor;
-    size_t count;          /**< Of the low-rate taps. */
-    double aliasing[BAND]; /**< The energy that two taps of 1 alias, by their distance. */
-    double overlap[BAND];  /**< And the same for the energy of their response. */
-    double *response;      /**< To a low-rate tap of 1: BAND `factor` taps. */
-    double *wanted;        /**< At the full rate: `count` + BAND times `factor` taps. */
+    size_t count;   /**< Of the low-rate taps. */
+    double *wanted; /**< At the full rate: `count` + BAND times `factor` taps. */
     double *taps;
     double (*cholesky)[BAND];
 } Fit;
@@ -98,16 +94,20 @@ static double dot(const double *a, const double *b, size_t count)
 }
 
 /** Over all phases of the input, what is not the mean response is aliasing. */
-static void describe_resampling(Fit *fit)
+FwLowRateModel *fw_low_rate_model_new(size_t factor)
 {
-    const size_t factor = fit->factor;
+    FwLowRateModel *model = calloc(1, sizeof *model);
+    if (!model) {
+        return NULL;
+    }
+    model->factor = factor;
     float window[SPAN * FW_MOST_DECIMATION];
     fw_low_rate_window(factor, window);
     double correlation[SPAN] = {0};
     for (size_t i = 0; i < SPAN * factor; i++) {
         /* A low-rate frame starts to play one frame after the last that it is made from. */
         for (size_t k = 0; k < SPAN * factor; k++) {
-            fit->response[1 + i + k] += (double)window[i] * window[k] / (double)factor;
+            model->response[1 + i + k] += (double)window[i] * window[k] / (double)factor;
         }
         for (size_t lag = 0; lag * factor <= i; lag++) {
             correlation[lag] += (double)window[i] * window[i - lag * factor];
@@ -118,9 +118,11 @@ static void describe_resampling(Fit *fit)
         for (int k = (int)lag - (SPAN - 1); k < SPAN; k++) {
             all += correlation[abs(k)] * correlation[abs((int)lag - k)] / (double)factor;
         }
-        fit->overlap[lag] = dot(fit->response, fit->response + lag * factor, (BAND - lag) * factor);
-        fit->aliasing[lag] = all - fit->overlap[lag];
+        model->overlap[lag] =
+            dot(model->response, model->response + lag * factor, (BAND - lag) * factor);
+        model->aliasing[lag] = all - model->overlap[lag];
     }
+    return model;
 }
 
 static void taper(double *from, ptrdiff_t direction, size_t frames, size_t most_frames)
@@ -155,10 +157,11 @@ static void solve(const Fit *fit)
     for (size_t m = 0; m < fit->count; m++) {
         double *row = fit->cholesky[m];
         const size_t reach = fw_min_size(m, BAND - 1);
-        double wanted = dot(fit->wanted + m * fit->factor, fit->response, BAND * fit->factor);
+        double wanted =
+            dot(fit->wanted + m * fit->factor, fit->model->response, BAND * fit->factor);
         for (size_t lag = reach + 1; lag-- > 0;) {
             const double *earlier = fit->cholesky[m - lag];
-            double sum = fit->overlap[lag] + aliasing_weight * fit->aliasing[lag];
+            double sum = fit->model->overlap[lag] + aliasing_weight * fit->model->aliasing[lag];
             for (size_t k = lag + 1; k <= reach; k++) {
                 sum -= row[k] * earlier[k - lag];
             }
@@ -179,9 +182,9 @@ static double aliasing_energy(const Fit *fit, const float *taps)
 {
     double energy = 0;
     for (size_t m = 0; m < fit->count; m++) {
-        double sum = fit->aliasing[0] * taps[m];
+        double sum = fit->model->aliasing[0] * taps[m];
         for (size_t lag = 1; lag < BAND && lag <= m; lag++) {
-            sum += 2 * fit->aliasing[lag] * taps[m - lag];
+            sum += 2 * fit->model->aliasing[lag] * taps[m - lag];
         }
         energy += sum * taps[m];
     }
@@ -196,7 +199,7 @@ static void find_remainder(const Fit *fit, FwFir fir, const float *low, FwPruned
     }
     for (size_t m = 0; m < fit->count; m++) {
         for (size_t n = 0; n < BAND * fit->factor; n++) {
-            fit->wanted[m * fit->factor + n] -= low[m] * fit->response[n];
+            fit->wanted[m * fit->factor + n] -= low[m] * fit->model->response[n];
         }
     }
     for (size_t n = 0; n < remainder->fir.count; n++) {
@@ -213,7 +216,6 @@ static bool make_room(FwPrunedFir *filter, size_t count)
 
 static bool part(Fit *fit, FwFir fir, FwTapSpan bass, FwLowRateFit *result)
 {
-    describe_resampling(fit);
     take_bass(fit, fir, bass);
     solve(fit);
     for (size_t m = 0; m < fit->count; m++) {
@@ -230,26 +232,25 @@ static bool part(Fit *fit, FwFir fir, FwTapSpan bass, FwLowRateFit *result)
     return fw_prune_quiet_taps(&result->remainder, allowed);
 }
 
-bool fw_low_rate_fit(FwFir fir, FwTapSpan bass, size_t factor, FwLowRateFit *fit)
+bool fw_low_rate_fit(FwFir fir, FwTapSpan bass, const FwLowRateModel *model, FwLowRateFit *fit)
 {
     *fit = (FwLowRateFit){0};
     if (bass.end == bass.first) {
         return true;
     }
+    const size_t factor = model->factor;
     const size_t count = bass.end / factor + 1;
     const size_t frames = fw_max_size((count + BAND) * factor, fir.count);
     Fit work = {
+        .model = model,
         .factor = factor,
         .count = count,
-        .response = calloc(BAND * factor, sizeof(double)),
         .wanted = calloc(frames, sizeof(double)),
         .taps = calloc(count, sizeof(double)),
         .cholesky = calloc(count, sizeof(double[BAND])),
     };
-    const bool whole = work.response && work.wanted && work.taps && work.cholesky &&
-                       make_room(&fit->low, count) && make_room(&fit->remainder, frames) &&
-                       part(&work, fir, bass, fit);
-    free(work.response);
+    const bool whole = work.wanted && work.taps && work.cholesky && make_room(&fit->low, count) &&
+                       make_room(&fit->remainder, frames) && part(&work, fir, bass, fit);
     free(work.wanted);
     free(work.taps);
     free(work.cholesky);

@@ -9,10 +9,13 @@
  */
 #pragma once
 
+#include "engine/convolver/kernels/kernels.h"
 #include "engine/convolver/prune.h"
 
 enum {
-    FW_MOST_DECIMATION = 256
+    FW_MOST_DECIMATION = 256,
+    /** How long decimator and interpolator are together, in frames of the low rate. */
+    FW_LOW_RATE_SPAN = 2 * FW_RESAMPLING_SPAN,
 };
 
 /** The energy of the error, in parts of the filter's own: -123 dB, which leaves some for rounding.
@@ -21,6 +24,17 @@ enum {
 
 /** The decimator's and the interpolator's symmetric filter: FW_RESAMPLING_SPAN `factor` taps. */
 void fw_low_rate_window(size_t factor, float *window);
+
+/** What decimator and interpolator make of low-rate taps of 1. */
+typedef struct FwLowRateModel {
+    size_t factor;
+    double response[FW_LOW_RATE_SPAN * FW_MOST_DECIMATION];
+    double overlap[FW_LOW_RATE_SPAN];  /**< The product of two taps' responses, by distance. */
+    double aliasing[FW_LOW_RATE_SPAN]; /**< The same for what they alias. */
+} FwLowRateModel;
+
+/** `factor` is at most FW_MOST_DECIMATION. NULL if memory runs out; release it with free(). */
+FwLowRateModel *fw_low_rate_model_new(size_t factor);
 
 /** The taps from `first` to `end`. */
 typedef struct FwTapSpan {
@@ -38,6 +52,6 @@ typedef struct FwLowRateFit {
     FwPrunedFir remainder;
 } FwLowRateFit;
 
-/** `factor` is at most FW_MOST_DECIMATION. False if memory runs out. Release the fit either way. */
-bool fw_low_rate_fit(FwFir fir, FwTapSpan bass, size_t factor, FwLowRateFit *fit);
+/** False if memory runs out. Release the fit either way. */
+bool fw_low_rate_fit(FwFir fir, FwTapSpan bass, const FwLowRateModel *model, FwLowRateFit *fit);
 void fw_low_rate_fit_release(FwLowRateFit *fit);

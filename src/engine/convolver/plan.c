@@ -13,12 +13,12 @@ enum {
     ALWAYS_EVEN_BLOCK_FRAMES = 64,
     /** If the period shrinks, every call pays for a whole block of a segment with no lead. */
     MOST_REDONE_BLOCK_FRAMES = 1024,
-    /** A segment's buffers take 52 bytes for each frame of its block, so long filters limit it. */
+    /** A segment's buffers take up to 52 bytes for each frame of its block, so long filters limit
+     * it. */
     LEAST_TAPS_PER_BLOCK_FRAME = 16,
     ALWAYS_AFFORDABLE_BLOCK_FRAMES = 8192,
     /** The sums of a larger batch would not fit in the registers. */
     LARGEST_BATCH = 4,
-    LEAST_PARTITIONS_PER_BATCHED_BLOCK = 2,
 };
 
 /*
@@ -28,7 +28,7 @@ enum {
 static const double tap_ns = 0.12;    /* One vector through one direct tap. */
 static const double level_ns = 0.5;   /* One vector through one level of a transform. */
 static const double product_ns = 0.6; /* One vector through one partition. */
-static const double run_ns = 0.6;     /* Starting on a path, for each vector. */
+static const double run_ns = 1.2;     /* Starting on a path, for each vector. */
 static const double call_ns = 25;     /* What goes with each transform, whatever its size. */
 static const double wake_ns = 6000;   /* Handing a block to a worker. */
 
@@ -65,7 +65,9 @@ static double cost_ns(const FwConvolverPlan *plan, const Task *task)
     const FwConvolverSize *size = &task->size;
     const double transforms = (double)(size->input_count + size->output_count);
     const double lanes = (double)task->lanes;
-    double total = size->path_count * tap_ns * (double)plan->direct_taps / lanes;
+    /* The direct form works out a whole tile, however short the call. */
+    const double repeats = fmax(lanes * FW_TILE_VECTORS / (double)task->period_frames, 1);
+    double total = repeats * size->path_count * tap_ns * (double)plan->direct_taps / lanes;
     double bytes = 0;
     for (size_t i = 0; i < plan->segment_count; i++) {
         const FwSegmentPlan *segment = &plan->segments[i];
@@ -99,11 +101,11 @@ static FwSegmentPlan segment_for(size_t block, const FwConvolverPlan *plan, cons
                            .due_frame = block >= LEAST_WORKER_BLOCK_FRAMES ? due_frame : 0};
 }
 
+/** Doubling the batch adds a tier, which pays only if enough partitions are left for it. */
 static size_t batch_for(const FwSegmentPlan *segment)
 {
     size_t batch = 1;
-    while (batch < LARGEST_BATCH &&
-           segment->partitions >= LEAST_PARTITIONS_PER_BATCHED_BLOCK * 2 * batch) {
+    while (batch < LARGEST_BATCH && segment->partitions >= 3 * batch) {
         batch *= 2;
     }
     return batch;

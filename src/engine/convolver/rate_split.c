@@ -47,6 +47,7 @@ static bool is_promising(const Candidate *candidate, size_t factor)
 
 typedef struct Choice {
     size_t factor;
+    FwLowRateModel *model; /**< Made when first needed. */
     FwLowRateFit *fits;
     double saving;
     bool complete; /**< All that could go to the low rate has gone, with no remainder. */
@@ -72,6 +73,16 @@ static double resampling_of(const FwFirPath *paths, const FwLowRateFit *fits, si
     return resampling_cost * (new_input + new_output);
 }
 
+static bool fit_if_promising(const Candidate *candidate, Choice *choice, FwLowRateFit *fit)
+{
+    if (!is_promising(candidate, choice->factor)) {
+        return true;
+    }
+    choice->model = choice->model ? choice->model : fw_low_rate_model_new(choice->factor);
+    return choice->model &&
+           fw_low_rate_fit(candidate->whole.fir, candidate->bass, choice->model, fit);
+}
+
 static bool try_factor(const FwFirPath *paths, const Candidate *candidates, size_t count,
                        size_t least_factor, Choice *choice)
 {
@@ -80,8 +91,7 @@ static bool try_factor(const FwFirPath *paths, const Candidate *candidates, size
     for (size_t i = 0; choice->fits && i < count; i++) {
         const Candidate *candidate = &candidates[i];
         FwLowRateFit *fit = &choice->fits[i];
-        if (is_promising(candidate, choice->factor) &&
-            !fw_low_rate_fit(candidate->whole.fir, candidate->bass, choice->factor, fit)) {
+        if (!fit_if_promising(candidate, choice, fit)) {
             return false;
         }
         const size_t remaining = fw_taps_in_use(fit->remainder.fir);
@@ -106,6 +116,7 @@ static bool choose_factor(const FwFirPath *paths, const Candidate *candidates, s
     for (size_t factor = FW_MOST_DECIMATION; least_factor && factor >= least_factor; factor /= 2) {
         Choice choice = {.factor = factor};
         const bool whole = try_factor(paths, candidates, count, least_factor, &choice);
+        free(choice.model);
         if (whole && choice.saving > best_saving) {
             best_saving = choice.saving;
             split->factor = factor;

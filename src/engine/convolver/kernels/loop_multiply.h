@@ -27,7 +27,8 @@ INLINED void add_complex_product(Complex *sum, Complex x, Complex h)
 
 enum {
     CACHE_LINE_BYTES = 64,
-    PREFETCH_BYTES = 2048,
+    FILTER_PREFETCH_BYTES = 2048,
+    SIGNAL_PREFETCH_BYTES = 256,
     /** Blocks whose signal is kept from the term before. One more would not fit in 16 registers. */
     KEPT_BLOCKS = 2,
 };
@@ -36,7 +37,7 @@ INLINED void prefetch(const Complex *from, size_t vectors)
 {
     UNROLLED
     for (size_t byte = 0; byte < vectors * sizeof(Complex); byte += CACHE_LINE_BYTES) {
-        __builtin_prefetch((const char *)from + PREFETCH_BYTES + byte);
+        __builtin_prefetch((const char *)from + byte);
     }
 }
 
@@ -57,7 +58,11 @@ INLINED void add_terms(Complex *sums, const FwProduct *p, const Complex *filter,
     }
 #pragma GCC unroll 2
     for (size_t term = 0; term < p->terms; term++, filter += width) {
-        prefetch(filter, width);
+        prefetch(filter + FILTER_PREFETCH_BYTES / sizeof(Complex), width);
+        if (batch > 1) {
+            const Complex *signal = (const Complex *)p->signals[term + batch - 1] + first;
+            prefetch(signal + SIGNAL_PREFETCH_BYTES / sizeof(Complex), width);
+        }
         UNROLLED
         for (size_t v = 0; v < width; v++) {
             const Complex h = load_complex(filter + v);

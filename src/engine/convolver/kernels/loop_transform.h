@@ -23,13 +23,20 @@ INLINED Complex twiddles_at(size_t node, size_t count)
                      repeat(fw_twiddles.imaginary + node, count)};
 }
 
+/** Given a + w b, the other half is 2 a less that. A split thus takes six fused operations. */
+INLINED void finish_split(Complex *a, Complex *b, Floats real, Floats imaginary)
+{
+    const Floats two = repeat(&(const float){2}, 1);
+    *b = (Complex){add_product(-real, two, a->real), add_product(-imaginary, two, a->imaginary)};
+    *a = (Complex){real, imaginary};
+}
+
 /** (a, b) becomes (a + w b, a - w b): the remainders of a + x^n b modulo x^n - w and x^n + w. */
 INLINED void split(Complex *a, Complex *b, Complex w)
 {
-    const Floats real = subtract_product(b->real * w.real, b->imaginary, w.imaginary);
-    const Floats imaginary = add_product(b->real * w.imaginary, b->imaginary, w.real);
-    *b = (Complex){a->real - real, a->imaginary - imaginary};
-    *a = (Complex){a->real + real, a->imaginary + imaginary};
+    finish_split(
+        a, b, subtract_product(add_product(a->real, b->real, w.real), b->imaginary, w.imaginary),
+        add_product(add_product(a->imaginary, b->real, w.imaginary), b->imaginary, w.real));
 }
 
 /** Undoes split(), but for a factor of two. */
@@ -45,10 +52,10 @@ INLINED void join(Complex *a, Complex *b, Complex w)
 /** split() with i w for w. */
 INLINED void split_turned(Complex *a, Complex *b, Complex w)
 {
-    const Floats real = subtract_product(b->real * w.real, b->imaginary, w.imaginary);
-    const Floats imaginary = add_product(b->real * w.imaginary, b->imaginary, w.real);
-    *b = (Complex){a->real + imaginary, a->imaginary - real};
-    *a = (Complex){a->real - imaginary, a->imaginary + real};
+    finish_split(
+        a, b,
+        subtract_product(subtract_product(a->real, b->real, w.imaginary), b->imaginary, w.real),
+        subtract_product(add_product(a->imaginary, b->real, w.real), b->imaginary, w.imaginary));
 }
 
 /** join() with i w for w. */
@@ -135,17 +142,20 @@ INLINED void pass(const Stretch *stretch, size_t span, void step(Complex[4], con
 /**
  * The levels within a vector. Zipping two sibling vectors puts all the lower halves in one and the
  * upper halves in the other, with neighbouring nodes in neighbouring lanes, so that each level is
- * one zip and one split. If `paired`, the level that parts the siblings is still to do.
+ * one zip and one split. It begins with the polynomials of `span` vectors, which is 1, 2 or 4.
  */
-INLINED void split_lanes(const Stretch *stretch, bool paired)
+INLINED void split_lanes(const Stretch *stretch, size_t span)
 {
     for (size_t v = stretch->first; v < stretch->end; v += 4) {
         const size_t node = node_of(stretch, v, 2);
         Complex x[4];
         gather(x, stretch->bins + v, 1);
-        if (paired) {
+        if (span == 4) {
+            const Family w = family_at(node / 2);
+            split_twice(x, &w);
+        } else if (span == 2) {
             split(&x[0], &x[1], twiddles_at(node, 1));
-            split(&x[2], &x[3], twiddles_at(node + 1, 1));
+            split_turned(&x[2], &x[3], twiddles_at(node, 1));
         }
         UNROLLED
         for (size_t nodes = 2; nodes <= LANES; nodes *= 2) {
@@ -160,7 +170,7 @@ INLINED void split_lanes(const Stretch *stretch, bool paired)
     }
 }
 
-INLINED void join_lanes(const Stretch *stretch, bool paired)
+INLINED void join_lanes(const Stretch *stretch, size_t span)
 {
     for (size_t v = stretch->first; v < stretch->end; v += 4) {
         const size_t node = node_of(stretch, v, 2);
@@ -175,9 +185,12 @@ INLINED void join_lanes(const Stretch *stretch, bool paired)
                 unzip(&x[k].imaginary, &x[k + 1].imaginary, nodes);
             }
         }
-        if (paired) {
+        if (span == 4) {
+            const Family w = family_at(node / 2);
+            join_twice(x, &w);
+        } else if (span == 2) {
             join(&x[0], &x[1], twiddles_at(node, 1));
-            join(&x[2], &x[3], twiddles_at(node + 1, 1));
+            join_turned(&x[2], &x[3], twiddles_at(node, 1));
         }
         scatter(x, stretch->bins + v, 1);
     }
@@ -225,10 +238,14 @@ static void transform_forward(const float *older, const float *newer, float *spe
     for (size_t first = 0; first < total; first += length) {
         const Stretch stretch = {bins, total, first, first + length};
         size_t span = cached;
-        for (; span >= 4; span /= 4) {
+        for (; span > 8; span /= 4) {
             pass(&stretch, span, split_twice);
         }
-        split_lanes(&stretch, span == 2);
+        if (span == 8) {
+            pass(&stretch, 8, split_twice);
+            span = 2;
+        }
+        split_lanes(&stretch, span);
     }
 }
 
@@ -243,8 +260,11 @@ static void transform_inverse(float *spectrum, float *newer, size_t frames)
     const size_t length = total < CACHED_VECTORS ? total : CACHED_VECTORS;
     for (size_t first = 0; first < total; first += length) {
         const Stretch stretch = {bins, total, first, first + length};
-        join_lanes(&stretch, paired);
-        for (size_t span = paired ? 8 : 4; span <= cached; span *= 4) {
+        join_lanes(&stretch, paired ? 2 : cached > 1 ? 4 : 1);
+        if (paired && cached >= 8) {
+            pass(&stretch, 8, join_twice);
+        }
+        for (size_t span = paired ? 32 : 16; span <= cached; span *= 4) {
             pass(&stretch, span, join_twice);
         }
     }
