@@ -7,7 +7,15 @@
 #include <stdlib.h>
 
 enum {
+    /** Over all signals: so few that a bypass chain can be given them within one callback. */
+    WAKING_SAMPLES = 16384,
     MOST_WAKING_CALLBACKS = 16,
+    /** A gain and a delay on so many samples take a few hundredths of a frame's time. */
+    COPIES_PER_PERIOD_FRAME = 1024,
+    /** The shortest history holds this. */
+    MOST_WAKING_FRAMES = 65536,
+    /** No filter this short uses a worker, which could not keep up with waking. */
+    MOST_FILTER_WAKING_FRAMES = 16384,
     /** Whole blocks of any convolver's head, which then stay in step with the callbacks. */
     WAKING_UNIT_FRAMES = 1024,
 };
@@ -22,24 +30,27 @@ bool fw_spare_buffers_init(FwSpareBuffers *spare, size_t channels)
 }
 
 /**
- * Gains and short delays wake at once. The crossovers that stand in for a matrix's bass management
+ * Gains and delays wake at once. The crossovers that stand in for a matrix's bass management
  * may take a few callbacks, since running them unheard would cost more than that matrix does.
  */
-static void plan_waking(FwProgram *program, const FwProfile *plain, bool matrix)
+static void plan_waking(FwProgram *program, const FwProfile *plain, bool matrix,
+                        size_t period_frames)
 {
     const size_t memory_frames = fw_chain_memory_frames(program->bypass);
     bool filters = false;
     for (size_t n = 0; n < plain->output_count; n++) {
         filters |= fw_routes_memory_frames(plain, n, FW_CROSSOVER_STAGES) > 0;
     }
-    program->waking_step = FW_WAKING_SAMPLES / fw_max_size(plain->output_count, plain->path_count);
+    const size_t signals = fw_max_size(plain->output_count, plain->path_count);
     if (!filters) {
-        program->waking_frames = memory_frames;
-        program->may_rest = memory_frames <= program->waking_step;
+        const size_t samples = fw_max_size(WAKING_SAMPLES, COPIES_PER_PERIOD_FRAME * period_frames);
+        program->waking_frames = program->waking_step = memory_frames;
+        program->may_rest = memory_frames <= fw_min_size(samples / signals, MOST_WAKING_FRAMES);
         return;
     }
+    program->waking_step = WAKING_SAMPLES / signals;
     program->waking_frames = (memory_frames / WAKING_UNIT_FRAMES + 1) * WAKING_UNIT_FRAMES;
-    program->may_rest = matrix && program->waking_frames <= FW_WAKING_SAMPLES &&
+    program->may_rest = matrix && program->waking_frames <= MOST_FILTER_WAKING_FRAMES &&
                         program->waking_frames <= MOST_WAKING_CALLBACKS * program->waking_step;
 }
 
@@ -52,7 +63,8 @@ static bool start_bypass(FwProgram *program, const FwProfile *profile,
     if (program->bypass) {
         program->memory_frames = fw_max_size(fw_chain_memory_frames(program->full),
                                              fw_chain_memory_frames(program->bypass));
-        plan_waking(program, plain, fw_profile_is_matrix(profile));
+        plan_waking(program, plain, fw_profile_is_matrix(profile),
+                    options->convolver.period_frames);
     }
     fw_profile_free(plain);
     return program->bypass != NULL;

@@ -5,11 +5,6 @@
 #include "engine/input_history.h"
 #include "engine/ramp.h"
 
-enum {
-    /** Over all outputs: so few that a bypass chain can be given them within one callback. */
-    FW_WAKING_SAMPLES = 16384
-};
-
 typedef struct FwProgram {
     FwChain *full;
     FwChain *bypass;

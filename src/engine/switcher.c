@@ -130,13 +130,20 @@ static void take_over(FwSwitcher *switcher, uint64_t now, size_t frames, size_t 
     }
 }
 
+static size_t history_needed(const FwProgram *program)
+{
+    return program && program->may_rest ? program->waking_frames : 0;
+}
+
 /** Just after a gap in the history, a resting bypass chain would start with a piece missing. */
 static void follow_bypass(FwSwitcher *switcher, bool bypass, uint64_t now, size_t frames,
                           size_t fade_frames)
 {
     if (bypass && switcher->bypass_share.target == 0) {
         const uint64_t start = fw_input_history_start(switcher->history);
-        if (start != switcher->silence_end && start + FW_WAKING_SAMPLES > now) {
+        const size_t needed =
+            fw_max_size(history_needed(switcher->current), history_needed(switcher->outgoing));
+        if (start != switcher->silence_end && start + needed > now) {
             return;
         }
         const bool current =

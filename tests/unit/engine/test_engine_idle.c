@@ -136,6 +136,26 @@ TEST(a_profile_that_comes_in_silence_knows_how_long_that_was)
     check_against_offline(nothing, swap_to_late_echo);
 }
 
+TEST(a_long_delay_in_bypass_wakes_at_once_with_its_past)
+{
+    FW_SCRATCH(scratch);
+    const size_t delay = 30000;
+    float *taps = FW_TAKE(&scratch, float, delay + 1);
+    taps[delay] = 0.5F;
+    FwEngine *engine = engine_with(prompt_settings(), 1, PROFILE_OF(fw_stage_fir(taps, delay + 1)));
+    const Sound sound = with_white_noise(silence(&scratch, 1, RIG_RATE), 0.1, 1);
+    const Sound heard = sound_copy(&scratch, sound);
+    runs.chains = 0;
+    play(engine, heard, 0, 0.8);
+    assert_int_equal(runs.chains, 300);
+    fw_engine_set_bypass(engine, true);
+    play(engine, heard, 0.8, 1);
+    for (size_t n = delay; n < heard.frames; n++) {
+        assert_near(heard.samples[n], 0.5 * sound.samples[n - delay], 1e-6);
+    }
+    fw_engine_free(engine);
+}
+
 TEST(bypass_may_be_chosen_in_silence)
 {
     FW_SCRATCH(scratch);
@@ -210,6 +230,7 @@ int main(void)
         cmocka_unit_test(controls_that_move_in_silence_have_arrived_when_the_sound_returns),
         cmocka_unit_test(a_voice_coil_cools_in_skipped_silence),
         cmocka_unit_test(a_profile_that_comes_in_silence_knows_how_long_that_was),
+        cmocka_unit_test(a_long_delay_in_bypass_wakes_at_once_with_its_past),
         cmocka_unit_test(bypass_may_be_chosen_in_silence),
         cmocka_unit_test(sound_that_is_added_after_the_profile_still_meets_the_volume),
         cmocka_unit_test(the_crossover_of_a_matrix_in_bypass_rests_and_wakes_with_its_tail),
