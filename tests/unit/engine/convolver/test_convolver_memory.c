@@ -75,7 +75,8 @@ TEST(a_matrix_takes_less_than_a_filter_for_each_path)
     refuse_call(0);
     const FwConvolverOptions options = {.period_frames = 256};
     fw_fir_matrix_free(fw_fir_matrix_new(paths, FW_COUNT(paths), &options, NULL));
-    assert_between((double)heap.bytes / (double)(FW_COUNT(paths) * filter.count), 8, 16);
+    const size_t taps = FW_COUNT(paths) * filter.count;
+    assert_between((double)heap.bytes / (double)taps, 8, 16);
 }
 
 TEST(a_matrix_reports_each_allocation_that_fails)
