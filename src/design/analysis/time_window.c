@@ -108,7 +108,9 @@ void fw_time_window_apply(const FwTimeWindow *window, float *impulse, size_t fra
         const double gate_frames = window->gate_ms * rate_hz / 1000;
         for (size_t n = 0; n < frames; n++) {
             const double left = 1 - ((double)n - arrival_frames) / gate_frames;
-            impulse[n] *= (float)fw_raised_cosine(left / gate_fade_share);
+            if (left < gate_fade_share) {
+                impulse[n] *= left > 0 ? (float)fw_raised_cosine(left / gate_fade_share) : 0;
+            }
         }
     }
 }
