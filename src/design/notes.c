@@ -140,7 +140,8 @@ bool fw_notes_put_channel(FwProfile *profile, size_t output, const FwProfile *fi
     for (size_t i = 0; ok && i < filter->note_count; i++) {
         char key[KEY_SIZE];
         make_key(key, output, filter->notes[i].key);
-        ok = fw_profile_set_note(profile, key, filter->notes[i].value, error);
+        ok = !*filter->notes[i].value ||
+             fw_profile_set_note(profile, key, filter->notes[i].value, error);
     }
     return ok;
 }

@@ -61,20 +61,40 @@ static bool read_band(char *word, FwWithheldBand *band)
     return false;
 }
 
-FwWithheld fw_withheld_read(const FwProfile *profile, size_t output)
+static FwWithheld read_bands(const char *note)
 {
-    char text[FW_TEXT_SIZE] = "";
-    for (const FwNote *note = profile->notes; note < profile->notes + profile->note_count; note++) {
-        const char *key = fw_note_channel_key(note, output);
-        if (key && strcmp(key, FW_WITHHELD_NOTE) == 0) {
-            snprintf(text, sizeof text, "%s", note->value);
-        }
-    }
+    char text[FW_TEXT_SIZE];
+    snprintf(text, sizeof text, "%s", note ? note : "");
     FwWithheld withheld = {0};
     for (char *rest = text; rest && withheld.count < FW_MOST_WITHHELD_BANDS;) {
         withheld.count += read_band(strsep(&rest, " "), &withheld.bands[withheld.count]);
     }
     return withheld;
+}
+
+FwWithheld fw_withheld_read(const FwProfile *profile, size_t output)
+{
+    const char *text = NULL;
+    for (const FwNote *note = profile->notes; note < profile->notes + profile->note_count; note++) {
+        const char *key = fw_note_channel_key(note, output);
+        if (key && strcmp(key, FW_WITHHELD_NOTE) == 0) {
+            text = note->value;
+        }
+    }
+    return read_bands(text);
+}
+
+bool fw_withheld_drop_below(FwProfile *filter, double hz, FwError *error)
+{
+    const FwWithheld all = read_bands(fw_profile_note(filter, FW_WITHHELD_NOTE));
+    FwWithheld kept = {0};
+    for (const FwWithheldBand *band = all.bands; band < all.bands + all.count; band++) {
+        if (band->hz.high > hz || words[band->cause].warns) {
+            kept.bands[kept.count++] = *band;
+        }
+    }
+    return fw_profile_set_note(filter, FW_WITHHELD_NOTE, "", error) &&
+           fw_withheld_write(filter, &kept, error);
 }
 
 bool fw_withheld_list(const FwWithheld *withheld, FwWithheldCause cause, char text[FW_TEXT_SIZE])

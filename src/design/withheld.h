@@ -47,6 +47,12 @@ bool fw_withheld_write(FwProfile *filter, const FwWithheld *withheld, FwError *e
 /** What the profile's notes say of an output. Words that are damaged or unknown are skipped. */
 FwWithheld fw_withheld_read(const FwProfile *profile, size_t output);
 
+/**
+ * For a filter whose bass is designed again with other loudspeakers: drops from its note what the
+ * room or the loudspeaker withheld below `hz`. Faults of the measurement stay.
+ */
+bool fw_withheld_drop_below(FwProfile *filter, double hz, FwError *error);
+
 /** "70 to 180 Hz and 300 to 320 Hz", for the bands with this cause. False if there are none. */
 bool fw_withheld_list(const FwWithheld *withheld, FwWithheldCause cause, char text[FW_TEXT_SIZE]);
 

@@ -27,7 +27,12 @@ double complex fw_low_pass_at(double hz, double corner_hz)
 
 double complex fw_high_pass_at(double hz, double corner_hz)
 {
-    return corner_hz == 0 ? 1 : pow(hz / corner_hz, 4) * fw_low_pass_at(hz, corner_hz);
+    double complex response = 1;
+    for (size_t i = 0; corner_hz > 0 && i < FW_BASS_SECTIONS; i++) {
+        const double complex s = I * hz / corner_hz;
+        response *= s * s / (s * s + s / fw_bass_section_q(i) + 1);
+    }
+    return response;
 }
 
 /** Chebyshev's second kind, of even order, with `s` in units of the stop band's edge. */

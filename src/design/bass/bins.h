@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/fft.h"
+#include "engine/profile/biquad.h"
 
 enum {
     FW_BASS_RATE_HZ = 640,
@@ -31,9 +32,23 @@ size_t fw_bass_transform_size(double rate_hz);
 
 double complex fw_delay_at(double hz, double seconds);
 
-/** Fourth-order Linkwitz-Riley slopes. A corner of 0 Hz stands for no filter. */
+/*
+ * Fourth-order slopes. A corner of 0 Hz stands for no filter. The high-pass is Butterworth's, which
+ * takes next to nothing from the band above the bass, where it could not be made up for. The
+ * low-pass is Linkwitz and Riley's.
+ */
 double complex fw_high_pass_at(double hz, double corner_hz);
 double complex fw_low_pass_at(double hz, double corner_hz);
+
+enum {
+    FW_BASS_SECTIONS = 2
+};
+
+/** Of each of the high-pass's sections. */
+static inline double fw_bass_section_q(size_t section)
+{
+    return fw_butterworth_q((size_t)2 * FW_BASS_SECTIONS, section);
+}
 
 /** The low-passes that take a filter from the low rate to the full one. */
 typedef enum FwBassReach {

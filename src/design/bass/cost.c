@@ -152,7 +152,7 @@ static double route_cost(const FwBassCost *cost, size_t i, size_t r, double *gra
     double total = 0;
     for (size_t k = 0; k < FW_BASS_HEARD_BINS; k++) {
         const double power = fw_power(drive[k]);
-        const double price = cost->criteria->breadth[k] * route->effort +
+        const double price = cost->criteria->breadth[k] * route->effort[k] +
                              cost->criteria->density[k] * route->doubt[k];
         double slope = price;
         total += price * power;

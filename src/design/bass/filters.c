@@ -49,10 +49,12 @@ static bool add_correction(FwProfile *profile, const FwBassTiming *timing, size_
 
 static bool add_high_pass(FwProfile *profile, size_t c, double corner_hz, FwError *error)
 {
-    const FwBand half = {FW_BAND_HIGH_PASS, corner_hz, 0, FW_BUTTERWORTH_Q};
-    const FwBand halves[] = {half, half};
+    FwBand sections[FW_BASS_SECTIONS];
+    for (size_t i = 0; i < FW_BASS_SECTIONS; i++) {
+        sections[i] = (FwBand){FW_BAND_HIGH_PASS, corner_hz, 0, fw_bass_section_q(i)};
+    }
     return corner_hz == 0 ||
-           fw_profile_add(profile, c, fw_stage_bands(halves, FW_COUNT(halves)), error);
+           fw_profile_add(profile, c, fw_stage_bands(sections, FW_BASS_SECTIONS), error);
 }
 
 static bool set_peak(FwProfile *profile, double peak_db, FwError *error)

@@ -1,9 +1,10 @@
 #include "design/bass/plan.h"
 
 #include "base/log.h"
+#include "design/analysis/band.h"
 
 /** Beside subwoofers, a main loudspeaker is spared the bottom of its range. */
-static const double crossover_over_edge = 1.15;
+static const double crossover_over_edge = 1.25;
 static const FwRange crossovers_hz = {40, 200};
 /** A main loudspeaker that gives out above this has too little bass to offer to others. */
 static const double helps_below_hz = 120;
@@ -30,11 +31,11 @@ static double own_high_pass_hz(const FwBassPlan *plan, size_t way)
 {
     const FwBassSource *source = &plan->sources->outputs[way];
     const double told_hz = plan->request->options->bass.crossover_hz;
-    const double edge_hz = fmin(source->edge_hz, crossovers_hz.high);
-    double wanted_hz = edge_hz;
+    const double least_hz = fmin(fw_corner_for_edge(source->edge_hz), crossovers_hz.high);
+    double wanted_hz = least_hz;
     if (plan->subwoofer_count > 0) {
-        wanted_hz = told_hz > 0 ? fmax(told_hz, edge_hz)
-                                : fw_clamp(crossover_over_edge * edge_hz, crossovers_hz.low,
+        wanted_hz = told_hz > 0 ? fmax(told_hz, least_hz)
+                                : fw_clamp(crossover_over_edge * source->edge_hz, crossovers_hz.low,
                                            crossovers_hz.high);
     }
     const bool imposed = source->range_hz.low > source->edge_hz;
@@ -84,8 +85,8 @@ static bool plan_subwoofer(FwBassPlan *plan, size_t c, FwError *error)
             "the channel's number and its measurements",
             c + 1, source->range_hz.low);
     }
-    plan->high_pass_hz[c] = round(source->edge_hz);
-    plan->lowest_hz[c] = source->range_hz.low;
+    plan->high_pass_hz[c] = round(fw_corner_for_edge(source->edge_hz));
+    plan->lowest_hz[c] = round(fw_corner_for_edge(source->range_hz.low));
     plan->subwoofer_count++;
     return true;
 }

@@ -1,6 +1,6 @@
 #include "design/bass/pose.h"
 
-#include "design/analysis/band.h"
+#include "design/analysis/grid.h"
 #include "design/bass/routes.h"
 
 /** Outside the band that was asked for, the aim returns to the response's own shape over this. */
@@ -34,8 +34,7 @@ static void take_outputs(FwScratch *scratch, Posing *posing)
         }
         problem->bottom_hz = fmin(problem->bottom_hz, plan->lowest_hz[c]);
     }
-    problem->corner_hz =
-        fmax(fw_corner_for_edge(problem->bottom_hz), plan->request->options->high_pass_hz);
+    problem->corner_hz = fmax(problem->bottom_hz, plan->request->options->high_pass_hz);
 }
 
 /** Adds a route's part to what would be heard unequalised, at the right time, and to its power. */

@@ -42,7 +42,7 @@ static void add_bin(const FwBassCost *cost, const FwBassInput *input, size_t k,
     }
     for (size_t r = 0; r < count; r++) {
         const FwBassRoute *route = &input->routes[r];
-        const double drive_price = cost->criteria->breadth[k] * route->effort +
+        const double drive_price = cost->criteria->breadth[k] * route->effort[k] +
                                    cost->criteria->density[k] * route->doubt[k];
         matrix[r * count + r] += drive_price * fw_power(route->low_pass.at[k]) +
                                  cost->criteria->breadth[k] * (route->restraint[k] + damping);

@@ -26,7 +26,7 @@ typedef struct FwBassRoute {
     FwBassSpectrum fixed;
     FwBassSpectrum low_pass;        /**< Zero for a way that plays no bass. */
     double ceiling[FW_BASS_BINS];   /**< Of the drive's power. */
-    double effort;                  /**< The price of the drive's power. */
+    double effort[FW_BASS_BINS];    /**< The price of the drive's power. */
     double doubt[FW_BASS_BINS];     /**< The same, for what the measurements may have wrong. */
     double restraint[FW_BASS_BINS]; /**< The price of the taps' power. */
 } FwBassRoute;

@@ -98,12 +98,12 @@ static void limit_route(const FwBassPlan *plan, FwBassRoute *route)
     const bool subwoofer = plan->request->outputs[route->output].subwoofer;
     const double effort_db = subwoofer ? options->bass.effort_db : fmin(options->bass.effort_db, 0);
     const double boost_db = fmax(options->max_boost_db + effort_db / 2 - ceiling_margin_db, 0);
-    const double low_hz = plan->sources->outputs[route->output].range_hz.low;
+    const double low_hz = plan->lowest_hz[route->output];
     for (size_t k = 0; k < FW_BASS_BINS; k++) {
         const double hz = fw_bass_hz(k);
         /* Under its range, no boost may work against a high-pass, imposed or not. */
         const double ceiling =
-            fw_db_to_power(boost_db * fw_octave_ramp(hz, 0.7 * low_hz, 1.1 * low_hz));
+            fw_db_to_power(boost_db * fw_octave_ramp(hz, 0.7 * low_hz, 1.2 * low_hz));
         const double fixed = fw_power(route->fixed.at[k]);
         /* Above the bass, what the method boosts is its own affair. */
         route->ceiling[k] = fixed > 0 ? fmax(ceiling, hz > handover_hz ? fixed : 0)
@@ -115,12 +115,15 @@ static void price_route(const FwBassPlan *plan, FwBassRoute *route)
 {
     const FwBassPositions *positions = &plan->sources->positions;
     const FwBassSource *source = &plan->sources->outputs[route->output];
-    route->effort = 0;
+    double effort = 0;
     for (size_t p = 0; p < positions->count; p++) {
-        route->effort += effort_price * fw_square(positions->weights[p]) /
-                         fw_db_to_power(plan->request->options->bass.effort_db);
+        effort += effort_price * fw_square(positions->weights[p]) /
+                  fw_db_to_power(plan->request->options->bass.effort_db);
     }
     for (size_t k = 0; k < FW_BASS_BINS; k++) {
+        /* Higher up, the drive is the method's, and must not be turned down to save effort. */
+        route->effort[k] =
+            effort * fw_octave_ramp(fw_bass_hz(k) + 1, handover_hz, 0.9 * FW_BASS_TOP_HZ);
         const double variance = fw_square(gain_error) + source->noise[k] +
                                 fw_square(FW_TWO_PI * fw_bass_hz(k) * timing_error_seconds);
         for (size_t p = 0; p < positions->count; p++) {

@@ -1,8 +1,8 @@
 #include "design/bass/sources.h"
 
 #include "design/analysis/band.h"
+#include "design/analysis/trust.h"
 #include "design/bass/onset.h"
-#include "design/bass/positions.h"
 #include "design/target.h"
 #include "engine/profile/response.h"
 
@@ -16,6 +16,8 @@ enum {
 static const double midrange_from_hz = 250;
 static const FwRange searched_hz = {16, 3600};
 static const FwRange boost_reference_hz = {100, 10000};
+/** A take that is all noise then still has a range, and a level too low to be of use. */
+static const double least_trust = 1e-4;
 /** What is kept of a response after its arrival, and how much of that fades out. */
 static const double kept_seconds = 1.1;
 static const double fade_seconds = 0.2;
@@ -23,7 +25,7 @@ static const double fade_seconds = 0.2;
 typedef struct Survey {
     const FwBassRequest *request;
     FwBassSources *sources;
-    FwGrid grid;
+    FwGrid grid;    /**< At the lowest rate, to which all takes are brought. */
     double *wanted; /**< By wide bin: the target as the microphone would read it. */
     /** By input, position and wide bin: the corrected loudspeaker, with all its ways. */
     double complex *heard;
@@ -46,38 +48,64 @@ static bool take_target(FwScratch *scratch, Survey *survey, FwError *error)
     return true;
 }
 
-/** Adds the take's share to `power` on the grid, and gives its wide bins over the target. */
+/** The wide bins over the target, with their phase counted from the common time zero. */
 static double complex *take_spectrum(FwScratch *scratch, const Survey *survey,
-                                     const FwMeasurement *take, size_t position, double *power)
+                                     const FwPosition *position, double arrival_seconds,
+                                     double gain)
 {
-    const FwBassPositions *positions = &survey->sources->positions;
-    const double gain = positions->gains[position];
-    const double rate_hz = take->response.rate_hz;
+    const double rate_hz = survey->grid.rate_hz;
     const size_t size = fw_bass_transform_size(rate_hz);
-    const size_t end =
-        fw_seconds_to_frames(take->arrival_seconds - take->start_seconds + kept_seconds, rate_hz);
-    const size_t frames = fw_min_size(take->response.frames, end);
-    const double fade_frames = fade_seconds * rate_hz;
-    const float *impulse = fw_measurement_impulse(take);
+    const double end = fmax(position->arrival_frames, 0) + kept_seconds * rate_hz;
     double *kept = FW_TAKE(scratch, double, size);
-    for (size_t n = 0; n < frames; n++) {
-        const double left = (double)(end - n) / fade_frames;
-        kept[n % size] += left < 1 ? impulse[n] * fw_raised_cosine(left) : impulse[n];
+    for (size_t n = 0; n < fw_min_size(position->frames, (size_t)end); n++) {
+        const double left = (end - (double)n) / (fade_seconds * rate_hz);
+        kept[n % size] += position->impulse[n] * (left < 1 ? fw_raised_cosine(left) : 1);
     }
     double complex *bins = fw_fft(scratch, kept, size, size);
-
-    const FwSpectrum spectrum = {rate_hz, size, kept};
-    for (size_t k = 0; k < fw_fft_bins(size); k++) {
-        spectrum.power[k] = fw_power(bins[k]);
-    }
-    const double *gathered = fw_grid_gather(scratch, &survey->grid, &spectrum);
-    for (size_t i = 0; i < survey->grid.count; i++) {
-        power[i] += positions->weights[position] * fw_square(gain) * gathered[i];
-    }
+    const double start_seconds = arrival_seconds - position->arrival_frames / rate_hz;
     for (size_t k = 0; k < WIDE_BINS; k++) {
-        bins[k] *= gain * fw_delay_at(fw_bass_hz(k), take->start_seconds) / survey->wanted[k];
+        bins[k] *= gain * fw_delay_at(fw_bass_hz(k), start_seconds) / survey->wanted[k];
     }
     return bins;
+}
+
+/** The positions' mean power, of which noise is no part. Sets the source's noise. */
+static double *heard_power(FwScratch *scratch, const Survey *survey, FwPosition *takes,
+                           FwRange covered_hz, FwBassSource *source)
+{
+    const FwGrid *grid = &survey->grid;
+    const FwBassPositions *positions = &survey->sources->positions;
+    double *power = fw_grid_values(scratch, grid);
+    for (size_t p = 0; p < positions->count; p++) {
+        takes[p].weight = positions->weights[p];
+        for (size_t i = 0; i < grid->count; i++) {
+            power[i] += takes[p].weight * fw_square(positions->gains[p]) * takes[p].power[i];
+        }
+        const FwCurve noise = fw_grid_curve(grid, takes[p].noise_share);
+        for (size_t k = 1; k < FW_BASS_BINS; k++) {
+            source->noise[k] += takes[p].weight * fw_curve_at(&noise, fw_bass_hz(k));
+        }
+    }
+    const FwSpan span = fw_grid_span(grid, fw_range_overlap(covered_hz, searched_hz));
+    const double *trust = fw_weigh_noise(scratch, grid, span, takes, positions->count);
+    for (size_t i = 0; i < grid->count; i++) {
+        power[i] *= fmax(trust[i], least_trust);
+    }
+    return power;
+}
+
+/** A room that lifts all the bass would hide where it falls, so it is also judged against itself.
+ */
+static FwUsableBand usable_band(const FwGrid *grid, const double *power, FwRange open_hz)
+{
+    FwUsableBand usable = fw_usable_band(grid, power, open_hz);
+    const FwRange bass_hz = {open_hz.low, fmin(open_hz.high, midrange_from_hz)};
+    if (usable.hz.high > 4 * midrange_from_hz && fw_band_is_workable(bass_hz)) {
+        const FwUsableBand bass = fw_usable_band(grid, power, bass_hz);
+        usable.hz.low = fmax(usable.hz.low, bass.hz.low);
+        usable.rolls_off |= bass.rolls_off;
+    }
+    return usable;
 }
 
 /** `power` is the mean of the positions, and is overwritten. */
@@ -103,7 +131,7 @@ static void find_range(const Survey *survey, const FwBassOutput *output, FwRange
     const FwRange passband_hz = fw_passband(grid, crossover_db);
     const FwRange known_hz = fw_range_overlap(covered_hz, searched_hz);
     const FwRange open_hz = fw_range_overlap(known_hz, passband_hz);
-    const FwUsableBand usable = fw_band_is_workable(open_hz) ? fw_usable_band(grid, power, open_hz)
+    const FwUsableBand usable = fw_band_is_workable(open_hz) ? usable_band(grid, power, open_hz)
                                                              : (FwUsableBand){.hz = passband_hz};
     source->edge_hz = usable.rolls_off || known_hz.low > passband_hz.low ? usable.hz.low : 0;
     source->range_hz = (FwRange){fmax(usable.hz.low, grid->hz[corner]), usable.hz.high};
@@ -146,29 +174,26 @@ static void take_source(FwScratch *scratch, Survey *survey, size_t c)
     }
     source->responses = FW_TAKE(scratch, FwBassSpectrum, sources->positions.count);
     source->onset_seconds = FW_TAKE(scratch, double, sources->positions.count);
-    double *power = fw_grid_values(&own, &survey->grid);
+    FwPosition *takes = FW_TAKE(&own, FwPosition, sources->positions.count);
     FwRange covered_hz = {0, INFINITY};
     for (size_t p = 0; p < sources->positions.count; p++) {
         FW_SCRATCH(brief);
         const FwMeasurement *take = output->loudspeaker.positions[p];
-        const double complex *bins = take_spectrum(&brief, survey, take, p, power);
+        takes[p] = fw_position_of(&own, &survey->grid, take, &(FwTimeWindow){0});
+        const double complex *bins = take_spectrum(&brief, survey, &takes[p], take->arrival_seconds,
+                                                   sources->positions.gains[p]);
         memcpy(source->responses[p].at, bins, sizeof source->responses[p].at);
         source->onset_seconds[p] =
             output->subwoofer ? fw_bass_onset_seconds(&source->responses[p], take->arrival_seconds)
                               : take->arrival_seconds;
         covered_hz = fw_range_overlap(covered_hz, (FwRange){take->low_hz, take->high_hz});
-
-        const FwCurve *snr = &take->levels[take->main_level].snr;
-        for (size_t k = 1; snr->count && k < FW_BASS_BINS; k++) {
-            source->noise[k] += sources->positions.weights[p] *
-                                fmin(fw_db_to_power(-fw_curve_at(snr, fw_bass_hz(k))), 1);
-        }
         for (size_t k = 0; correction && k < WIDE_BINS; k++) {
             survey->heard[(output->input * sources->positions.count + p) * WIDE_BINS + k] +=
                 bins[k] * correction[k];
         }
     }
-    find_range(survey, output, covered_hz, power, source);
+    find_range(survey, output, covered_hz, heard_power(&own, survey, takes, covered_hz, source),
+               source);
     if (correction) {
         survey->covered_hz[output->input] =
             fmax(survey->covered_hz[output->input], covered_hz.high);

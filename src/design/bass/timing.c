@@ -2,6 +2,8 @@
 
 /** A loudspeaker that began sooner than this before the arrival would be heard before the beat. */
 static const double useful_lead_seconds = 0.045;
+/** The convolver changes rate in this time, and so runs a filter that begins later more cheaply. */
+static const double quiet_start_seconds = 0.003;
 /** With subwoofers alone, the filters' peak comes this much after the arrival that is aimed for. */
 static const double peak_seconds = 0.008;
 
@@ -88,5 +90,8 @@ double fw_bass_start_seconds(const FwBassTiming *timing, size_t input, size_t ou
             sources->positions.weights[p] *
             (fw_bass_arrival_seconds(timing, input, p) - sources->outputs[output].onset_seconds[p]);
     }
-    return fmax(ahead_seconds - useful_lead_seconds, 0);
+    /* With few inputs the saving is not worth the lead that it takes. */
+    const bool spared =
+        timing->plan->request->input_count > 2 && ahead_seconds > 5 * quiet_start_seconds;
+    return fmax(ahead_seconds - useful_lead_seconds, spared ? quiet_start_seconds : 0);
 }

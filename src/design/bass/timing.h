@@ -22,5 +22,5 @@ FwBassTiming fw_bass_timing(const FwBassPlan *plan, double latency_ms);
  */
 double fw_bass_arrival_seconds(const FwBassTiming *timing, size_t input, size_t position);
 
-/** The delay before the first tap from `input` to `output`: 0 unless the lead is long. */
+/** The delay before the first tap from `input` to `output`. */
 double fw_bass_start_seconds(const FwBassTiming *timing, size_t input, size_t output);

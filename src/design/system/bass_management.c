@@ -2,7 +2,9 @@
 
 #include "base/log.h"
 #include "design/assembly.h"
+#include "design/bass/bins.h"
 #include "design/bass/joint.h"
+#include "design/withheld.h"
 #include "engine/profile/crossover.h"
 #include "engine/profile/response.h"
 
@@ -94,7 +96,8 @@ FwProfile *fw_design_joint_bass(const FwSystem *system, const FwSeats *seats,
         if (!outputs[n].subwoofer) {
             corrections[n] = describe_main(system, &channels[n], n, &outputs[n], error);
             outputs[n].correction = corrections[n];
-            ok = corrections[n] != NULL;
+            ok =
+                corrections[n] && fw_withheld_drop_below(channels[n].linear, FW_BASS_TOP_HZ, error);
         }
         spent_frames = fw_max_size(
             spent_frames, fw_profile_latency_frames(channels[n].nonlinear, 0, FW_ALL_STAGES));

@@ -41,13 +41,13 @@ static FwBassRoute crossed_route(FwScratch *scratch, size_t output)
 {
     FwBassSpectrum *responses = FW_TAKE(scratch, FwBassSpectrum, SIDES);
     FwBassRoute route = {
-        output, 1, 1, responses, .low_pass = fw_bass_low_pass(FW_REACH_HANDOVER), .effort = 1e-4};
+        output, 1, 1, responses, .low_pass = fw_bass_low_pass(FW_REACH_HANDOVER), };
     for (size_t k = 0; k < FW_BASS_BINS; k++) {
         responses[output].at[k] = 1;
         responses[1 - output].at[k] =
             0.5 * fw_delay_at(fw_bass_hz(k), 0.004 * (double)(output + 1));
         route.ceiling[k] = 9 * fw_power(route.low_pass.at[k]);
-        route.restraint[k] = route.doubt[k] = 1e-4;
+        route.restraint[k] = route.effort[k] = route.doubt[k] = 1e-4;
     }
     return route;
 }
