@@ -7,6 +7,7 @@ from typing import Any, Iterable, Iterator
 import numpy as np
 import soundfile
 
+import bass
 from designers import DRC_PRESETS, Cost, Design, design_by_drc, design_by_flatwave
 from support.acoustics import (METHODS, Designer, area_deviation_db, group_delay_spread_ms,
                                ripple_db, room, two_way)
@@ -136,7 +137,8 @@ def growth(folder: Path) -> Rows:
 
 
 TABLES = {"rooms": measured_rooms, "noise": noisy_rooms, "simulated": simulated_rooms,
-          "loudspeaker": two_way_loudspeaker, "growth": growth}
+          "loudspeaker": two_way_loudspeaker, "growth": growth, "bass": bass.flatness,
+          "bass-effort": bass.effort, "bass-size": bass.size}
 
 
 def print_table(rows: Rows) -> None:
