@@ -45,9 +45,10 @@ static void warn_of_lateness(const FwBassTiming *timing)
     }
     const double allowed_ms = fw_bass_latency_ms(request->options);
     if (1000 * timing->latency_seconds > allowed_ms + 0.05) {
-        fw_log_warning("the latency is %.1f ms and not %.3g ms, as the loudspeakers need that much "
-                       "to arrive together and for their own correction",
-                       1000 * timing->latency_seconds, allowed_ms < 0.01 ? 0 : allowed_ms);
+        fw_log_warning(
+            "the latency is %.1f ms and not %.3g ms, as the filters, and making the loudspeakers "
+            "arrive together, take that much",
+            1000 * timing->latency_seconds, allowed_ms < 0.01 ? 0 : allowed_ms);
     }
 }
 

@@ -4,8 +4,8 @@
 static const double useful_lead_seconds = 0.045;
 /** The convolver changes rate in this time, and so runs a filter that begins later more cheaply. */
 static const double quiet_start_seconds = 0.003;
-/** With subwoofers alone, the filters' peak comes this much after the arrival that is aimed for. */
-static const double peak_seconds = 0.008;
+/** With subwoofers alone, a filter may peak this much later than their sum is heard. */
+static const double peak_seconds = 0.015;
 
 /** Of the way that plays highest, as its onset is the sharpest. Without the lead. */
 static double main_seconds(const FwBassPlan *plan, size_t input, size_t position)
@@ -65,6 +65,9 @@ FwBassTiming fw_bass_timing(const FwBassPlan *plan, double latency_ms)
         fmin(latency_ms / 1000 - taken_seconds, useful_lead_seconds + timing.trailing_seconds);
     /* A frame is kept back, by which a high-pass can move a filter's peak. */
     timing.lead_seconds = fmax(floor(lead_seconds * request->rate_hz) - 1, 0) / request->rate_hz;
+    if (plan->main_count == 0) {
+        timing.lead_seconds = fmax(timing.lead_seconds - peak_seconds, FW_BASS_LOW_PASS_SECONDS);
+    }
     timing.latency_seconds = taken_seconds + timing.lead_seconds;
     return timing;
 }
@@ -72,10 +75,6 @@ FwBassTiming fw_bass_timing(const FwBassPlan *plan, double latency_ms)
 double fw_bass_arrival_seconds(const FwBassTiming *timing, size_t input, size_t position)
 {
     const FwBassPlan *plan = timing->plan;
-    if (plan->main_count == 0) {
-        return common_seconds(plan, position) +
-               fmax(timing->lead_seconds - peak_seconds, FW_BASS_LOW_PASS_SECONDS);
-    }
     return timing->lead_seconds + (plan->sources->midrange[input] > 0
                                        ? main_seconds(plan, input, position)
                                        : common_seconds(plan, position));

@@ -5,7 +5,10 @@
 
 typedef struct FwBassTiming {
     const FwBassPlan *plan;
-    /** Added before every correction, so that the other loudspeakers can begin sooner. */
+    /**
+     * Added before every correction, so that the other loudspeakers can begin sooner. With
+     * subwoofers alone it is how much later they are heard, and no less than the low-pass takes.
+     */
     double lead_seconds;
     double latency_seconds; /**< With the corrections' own, and what was spent already. */
     /** The subwoofer that is heard last, and by how much it trails. 0 seconds if none does. */

@@ -40,8 +40,7 @@ TEST(descent_finds_the_bottom_of_rosenbrocks_valley)
 static FwBassRoute crossed_route(FwScratch *scratch, size_t output)
 {
     FwBassSpectrum *responses = FW_TAKE(scratch, FwBassSpectrum, SIDES);
-    FwBassRoute route = {
-        output, 1, 1, responses, .low_pass = fw_bass_low_pass(FW_REACH_HANDOVER), };
+    FwBassRoute route = {output, 1, 1, responses, .low_pass = fw_bass_low_pass(FW_REACH_HANDOVER)};
     for (size_t k = 0; k < FW_BASS_BINS; k++) {
         responses[output].at[k] = 1;
         responses[1 - output].at[k] =
