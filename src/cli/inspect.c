@@ -57,7 +57,8 @@ static bool inspect_profile(const FwSource *source, FwError *error)
         return FW_FAIL_IN(error, "%s", source->name);
     }
     fw_show("kind", "profile");
-    for (const FwNote *note = profile->notes; note < profile->notes + profile->note_count; note++) {
+    for (size_t i = 0; i < profile->note_count; i++) {
+        const FwNote *note = &profile->notes[i];
         const bool is_cut = strlen(note->value) > SHOWN_NOTE_BYTES;
         fw_show(note->key, "%.*s%s", SHOWN_NOTE_BYTES, note->value, is_cut ? "..." : "");
     }
