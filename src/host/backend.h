@@ -14,6 +14,7 @@ typedef struct FwHostBackend {
     /** Does the control thread's share of `events`, and explains FW_HOST_ENDED. */
     void (*attend)(FwHost *host, unsigned events, FwError *reason);
     void (*set_added_latency)(FwHost *host, size_t frames); /**< May be NULL. */
+    void (*set_freewheel)(FwHost *host, bool freewheel);    /**< May be NULL. */
 } FwHostBackend;
 
 struct FwHost {

@@ -102,6 +102,13 @@ void fw_host_set_listening(FwHost *host, bool listening)
     fw_host_raise(host, 0);
 }
 
+void fw_host_set_freewheel(FwHost *host, bool freewheel)
+{
+    if (host->backend->set_freewheel) {
+        host->backend->set_freewheel(host, freewheel);
+    }
+}
+
 void fw_host_set_recording(FwHost *host, bool recording)
 {
     atomic_store(&host->recording, recording);

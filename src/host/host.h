@@ -185,5 +185,8 @@ void fw_host_set_added_latency(FwHost *host, size_t frames);
 /** Realtime. The microphone is open only while this is on, unless it is set to be always. */
 void fw_host_set_listening(FwHost *host, bool listening);
 
+/** Has a JACK server run as fast as it can, or in time again. A card keeps its pace. */
+void fw_host_set_freewheel(FwHost *host, bool freewheel);
+
 /** Realtime. While on, a microphone with its own clock is resampled at a fixed ratio. */
 void fw_host_set_recording(FwHost *host, bool recording);

@@ -18,7 +18,7 @@ static const double BUMP_RINGING_CYCLES = 30;
 
 bool fw_room_by_name(const char *name, FwRoom *room)
 {
-    static const char *const names[] = {"built-in", "anechoic", "none"};
+    static const char *const names[] = {"built-in", "anechoic", "none", "lounge"};
     for (size_t kind = 0; kind < FW_COUNT(names); kind++) {
         if (strcmp(name, names[kind]) == 0) {
             *room = (FwRoom){.kind = (FwRoomKind)kind, .positions = FW_BUILT_IN_POSITIONS};
@@ -30,7 +30,7 @@ bool fw_room_by_name(const char *name, FwRoom *room)
 
 void fw_room_free(FwRoom *room)
 {
-    for (size_t i = 0; room->measured && i < room->positions; i++) {
+    for (size_t i = 0; i < room->file_count; i++) {
         fw_audio_free(&room->measured[i]);
     }
     free(room->measured);
@@ -42,6 +42,17 @@ bool fw_room_has_position(const FwRoom *room, int position, FwError *error)
     return (size_t)position <= room->positions ||
            FW_FAIL(error, FW_ERR_OPTION, "there is no position %d; this room has 1 to %zu",
                    position, room->positions);
+}
+
+bool fw_room_check(const FwRoom *room, const FwAcoustics *acoustics, size_t speakers,
+                   FwError *error)
+{
+    return fw_room_has_position(room, acoustics->position, error) &&
+           fw_cabinets_parse(acoustics, &(FwCabinets){0}, error) &&
+           (room->speakers == 0 || speakers <= room->speakers ||
+            FW_FAIL(error, FW_ERR_OPTION,
+                    "there is no loudspeaker %zu; this room has folders for 1 to %zu", speakers,
+                    room->speakers));
 }
 
 /** The power gain for pink noise, which weighs all octaves alike. */
@@ -62,14 +73,13 @@ static double pink_power(const float *taps, size_t frames, double rate_hz)
     return power / weight;
 }
 
-/** One gain for the whole room, so that its positions keep their levels. */
-static double normalising_gain(const FwRoom *room)
+double fw_room_find_normal_gain(const FwRoom *room)
 {
     double power = 0;
-    for (const FwAudio *file = room->measured; file < room->measured + room->positions; file++) {
+    for (const FwAudio *file = room->measured; file < room->measured + room->file_count; file++) {
         for (size_t channel = 0; channel < file->channels; channel++) {
             power += pink_power(fw_audio_channel(file, channel), file->frames, file->rate_hz) /
-                     (double)(file->channels * room->positions);
+                     (double)(file->channels * room->file_count);
         }
     }
     return power > 0 ? fw_db_to_gain(NORMAL_GAIN_DB) / sqrt(power) : 1;
@@ -85,32 +95,32 @@ static FwAudio padded(const float *taps, size_t frames, double rate_hz, double b
     return result;
 }
 
-static FwAudio measured_response(const FwRoom *room, const FwAcoustics *acoustics, size_t speaker)
+static FwAudio measured_response(const FwRoom *room, size_t position, size_t speaker)
 {
-    const FwAudio *file = &room->measured[acoustics->position - 1];
-    FwAudio response = padded(fw_audio_channel(file, speaker % file->channels), file->frames,
-                              file->rate_hz, MEASURED_LEAD_SECONDS, MEASURED_LEAD_SECONDS);
-    const double gain = acoustics->normalise ? normalising_gain(room) : 1;
-    for (size_t i = 0; i < response.frames; i++) {
-        response.samples[i] *= (float)gain;
-    }
-    return response;
+    const size_t folder = room->speakers > 0 ? speaker : 0;
+    const FwAudio *file = &room->measured[folder * room->positions + position];
+    return padded(fw_audio_channel(file, speaker % file->channels), file->frames, file->rate_hz,
+                  MEASURED_LEAD_SECONDS, MEASURED_LEAD_SECONDS);
 }
 
-static FwAudio at_own_rate(const FwRoom *room, const FwAcoustics *acoustics, size_t speaker,
-                           double rate_hz)
+static FwAudio at_own_rate(const FwRoom *room, const FwAcoustics *acoustics,
+                           const FwCabinets *cabinets, size_t speaker, double rate_hz)
 {
     const size_t position = (size_t)acoustics->position - 1;
+    const FwSimSpeaker *built_in = &cabinets->speakers[speaker];
     switch (room->kind) {
     case FW_ROOM_BUILT_IN:
-        return fw_built_in_response(speaker, position, acoustics->reverb_s);
+        return fw_built_in_response(&fw_listening_room, built_in, position, acoustics->reverb_s);
     case FW_ROOM_ANECHOIC:
-        return fw_built_in_response(speaker, position, 0);
+        return fw_built_in_response(&fw_listening_room, built_in, position, 0);
+    case FW_ROOM_LOUNGE:
+        return fw_built_in_response(&fw_lounge, built_in, position, acoustics->reverb_s);
     case FW_ROOM_NONE:
         return padded(&(float){1}, 1, rate_hz, 0, 0);
-    default:
-        return measured_response(room, acoustics, speaker);
+    case FW_ROOM_MEASURED:
+        break;
     }
+    return measured_response(room, position, speaker);
 }
 
 static void add_bump(FwAudio *response, const FwAcoustics *acoustics)
@@ -126,13 +136,20 @@ static void add_bump(FwAudio *response, const FwAcoustics *acoustics)
 bool fw_room_response(const FwRoom *room, const FwAcoustics *acoustics, size_t speaker,
                       double rate_hz, FwAudio *response, FwError *error)
 {
-    if (!fw_room_has_position(room, acoustics->position, error)) {
+    FwCabinets cabinets;
+    if (!fw_room_check(room, acoustics, speaker + 1, error) ||
+        !fw_cabinets_parse(acoustics, &cabinets, error)) {
         return false;
     }
-    FwAudio original = at_own_rate(room, acoustics, speaker, rate_hz);
+    FwAudio original = at_own_rate(room, acoustics, &cabinets, speaker, rate_hz);
+    const bool normalised = room->kind == FW_ROOM_MEASURED && acoustics->normalise;
+    const double gain = cabinets.speakers[speaker].gain * (normalised ? room->normal_gain : 1);
+    for (size_t i = 0; i < original.frames; i++) {
+        original.samples[i] *= (float)gain;
+    }
     FwAudio converted = fw_resample_response(&original, rate_hz);
     const bool has_bump = acoustics->bump_db != 0;
-    const double delay_ms = acoustics->spacing_ms * (double)speaker;
+    const double delay_ms = cabinets.speakers[speaker].delay_ms;
     *response = padded(converted.samples, converted.frames, rate_hz, delay_ms / 1000,
                        has_bump ? BUMP_RINGING_CYCLES / acoustics->bump_hz : 0);
     if (has_bump) {

@@ -5,9 +5,17 @@
 
 const FwSetting fw_acoustics_settings[] = {
     {"room", FW_SETTING_TEXT, ACOUSTICS(room), "DIR",
-     .help = "a folder of responses, or built-in, anechoic or none"},
+     .help = "a folder of responses, or built-in, lounge, anechoic or none"},
     {"position", FW_SETTING_INTEGER, ACOUSTICS(position), NULL, "where the microphone stands",
      .low = 1, .high = FW_SIM_MAX_POSITIONS},
+    {"layout", FW_SETTING_TEXT, ACOUSTICS(layout), "LIST",
+     .help =
+         "2.1, 2.2, 5.1, two-way and so on, or main, sub, woofer, midrange or tweeter for each"},
+    {"reversed", FW_SETTING_TEXT, ACOUSTICS(reversed), "LIST",
+     .help = "the loudspeakers that are wired backwards, such as 2,3"},
+    {"gains", FW_SETTING_TEXT, ACOUSTICS(gains), "DB,...", .help = "each amplifier's gain"},
+    {"delays", FW_SETTING_TEXT, ACOUSTICS(delays), "MS,...",
+     .help = "each loudspeaker's own delay, as of a wireless link"},
     {"reverb", FW_SETTING_NUMBER, ACOUSTICS(reverb_s), "SECONDS",
      "the built-in room's reverberation time", .low = 0.1, .high = 0.8},
     {"normalise", FW_SETTING_SWITCH, ACOUSTICS(normalise),

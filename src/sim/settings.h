@@ -17,6 +17,11 @@ enum {
 typedef struct FwAcoustics {
     char room[FW_TEXT_SIZE];
     int position; /**< From 1. */
+    /* Lists, with an entry for each loudspeaker or for some: see sim/cabinets.h. */
+    char layout[FW_TEXT_SIZE];
+    char reversed[FW_TEXT_SIZE];
+    char gains[FW_TEXT_SIZE];
+    char delays[FW_TEXT_SIZE];
     double reverb_s;
     bool normalise;
     double latency_ms;

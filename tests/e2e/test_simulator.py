@@ -42,6 +42,58 @@ def test_a_folder_is_played_by_plain_convolution_in_natural_order(tmp_path):
     assert np.allclose(heard[lead:lead + len(expected)], expected, atol=1e-6)
 
 
+def test_each_loudspeaker_may_have_a_folder_of_its_own(tmp_path):
+    random = np.random.default_rng(2)
+    taps = 0.02 * random.standard_normal((10, 2, 100))
+    for speaker, positions in enumerate(taps, 1):
+        write_room(tmp_path / "room" / "design" / f"speaker_{speaker}",
+                   {f"pos_{number}.wav": each for number, each in enumerate(positions, 1)})
+    played = 0.1 * random.standard_normal((500, 10))
+    heard = simulate(tmp_path, played, "--room", tmp_path / "room", "--position", 2,
+                     "--no-normalise", "--noise", -200)
+    expected = sum(np.convolve(played[:, i], taps[i, 1]) for i in range(10))
+    assert np.allclose(heard[240:240 + len(expected)], expected, atol=1e-6)
+
+    def refusal(*options, status=1):
+        return flatwave("sim", "--room", tmp_path / "room", *options, status=status).stderr
+
+    assert "folders for 1 to 10" in refusal("--channels", 11, status=2)
+    (tmp_path / "room/design/speaker_3/pos_2.wav").unlink()
+    assert "speaker_3 holds 1 audio files" in refusal()
+    (tmp_path / "room/design/speaker_2").rename(tmp_path / "room/design/speaker_12")
+    assert "no gap" in refusal()
+
+
+def test_each_loudspeaker_has_its_own_wiring_gain_and_delay(tmp_path):
+    faults = ("--room", "none", "--reversed", "1,3", "--gains", "0,-20,-6", "--delays", "0,2")
+    for speaker, frame, gain in ((1, 0, -1), (2, 96, 0.1), (3, 0, -0.501), (4, 0, 1)):
+        response = simulated_response(tmp_path, *faults, speaker=speaker)
+        assert response[frame] == pytest.approx(gain, abs=0.001)
+    assert "layout" in flatwave("sim", "--layout", "main,horn", status=2).stderr
+
+
+def test_subwoofers_and_bare_drivers_have_their_own_bands(tmp_path):
+    def response(layout, speaker):
+        return simulated_response(tmp_path, "--room", "anechoic", "--layout", layout,
+                                  speaker=speaker)
+
+    low, bass, middle = gain_db(response("2.1", 3), [25, 80, 2000])
+    assert low > bass - 4 and middle < bass - 35
+    woofer, tweeter = (response("two-way", speaker) for speaker in (3, 4))
+    assert np.diff(gain_db(woofer, [200, 15000])) < -18 and np.diff(gain_db(tweeter, [200, 3000])) > 24
+    for way in (woofer, tweeter):
+        arrival = np.argmax(abs(way) > 0.1 * abs(way).max())
+        assert arrival == pytest.approx(2.708 / 343 * RATE, abs=15)
+
+
+def test_the_lounge_rings_at_the_modes_of_its_walls(tmp_path):
+    response = simulated_response(tmp_path, "--room", "lounge", "--layout", "sub", "--position", 2)
+    for mode_hz in (343 / 2 / 6.1, 343 / 2 / 4.4, 343 / 6.1):
+        hz = mode_hz + np.arange(-3, 3, 0.1)
+        level = gain_db(response[RATE // 10:], hz)
+        assert hz[np.argmax(level)] == pytest.approx(mode_hz, abs=1)
+
+
 def test_a_response_at_another_rate_keeps_its_shape(tmp_path):
     taps = signal.lfilter(*signal.iirpeak(800, 3, fs=44100), signal.unit_impulse(4000))
     taps[0] += 0.5

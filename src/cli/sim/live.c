@@ -22,6 +22,7 @@ typedef struct Connection {
     FwHostSettings settings;
     FwHost *host;
     FwSimulator *simulator;
+    bool freewheel; /**< As the server was last told. */
     FwError last_complaint;
 } Connection;
 
@@ -45,8 +46,17 @@ static FwHostSettings host_settings(const FwRig *rig)
     return settings;
 }
 
+static void set_freewheel(Connection *connection, bool freewheel)
+{
+    if (connection->host && freewheel != connection->freewheel) {
+        fw_host_set_freewheel(connection->host, freewheel);
+        connection->freewheel = freewheel;
+    }
+}
+
 static void disconnect(Connection *connection, const FwError *reason)
 {
+    connection->freewheel = false;
     fw_host_close(connection->host);
     fw_simulator_free(connection->simulator);
     connection->host = NULL;
@@ -108,6 +118,7 @@ bool fw_rig_run_live(FwRig *rig, FwError *error)
         if (!connection.host) {
             try_to_connect(&connection, rig);
         }
+        set_freewheel(&connection, rig->freewheel);
         watched[HOST].fd = connection.host ? fw_host_descriptor(connection.host) : -1;
         poll(watched, FW_COUNT(watched), connection.host ? -1 : RETRY_MILLISECONDS);
 
@@ -119,6 +130,7 @@ bool fw_rig_run_live(FwRig *rig, FwError *error)
             fw_rig_remote_serve(remote, rig, connection.simulator);
         }
     }
+    set_freewheel(&connection, false);
     disconnect(&connection, NULL);
     close(watched[STOP].fd);
     close(remote);

@@ -11,6 +11,9 @@
 
 #define PREFIX "/sim/"
 
+static const FwSetting freewheel = {"freewheel", FW_SETTING_SWITCH,
+                                    .offset = offsetof(FwRig, freewheel)};
+
 typedef struct Request {
     int socket;
     struct sockaddr_in sender;
@@ -62,6 +65,7 @@ static void reply_status(const Request *request)
     const FwRig *rig = request->rig;
     reply(request, FW_MESSAGE(PREFIX "audio", FW_TEXT(request->simulator ? "running" : "waiting")));
     reply(request, FW_MESSAGE(PREFIX "positions", FW_NUMBER(rig->room.positions)));
+    reply_value(request, &freewheel, rig);
     for (const FwSetting *setting = fw_acoustics_settings; setting->name; setting++) {
         reply_value(request, setting, &rig->acoustics);
     }
@@ -84,7 +88,7 @@ static bool set_acoustics(const Request *request, const FwSetting *setting, cons
     if (moves_house && !fw_room_has_position(&room, acoustics.position, NULL)) {
         acoustics.position = 1;
     }
-    const bool changed = fw_room_has_position(&room, acoustics.position, error) &&
+    const bool changed = fw_room_check(&room, &acoustics, (size_t)rig->speakers, error) &&
                          (!request->simulator ||
                           fw_simulator_set_acoustics(request->simulator, &room, &acoustics, error));
     if (moves_house) {
@@ -110,28 +114,60 @@ static bool set_microphone(const Request *request, const FwSetting *setting, con
     return changed;
 }
 
+static bool set_rig(const Request *request, const FwSetting *setting, const char *text,
+                    FwError *error)
+{
+    return fw_setting_parse(setting, request->rig, text, error);
+}
+
+/** A setting, with what holds it and what changes it. */
+typedef struct Address {
+    const FwSetting *setting;
+    const void *values;
+    bool (*set)(const Request *, const FwSetting *, const char *text, FwError *);
+} Address;
+
+static Address look_up(const FwRig *rig, const char *path)
+{
+    const char *name = strncmp(path, PREFIX, strlen(PREFIX)) == 0 ? path + strlen(PREFIX) : "";
+    const FwSetting *acoustic = fw_setting_find(fw_acoustics_settings, name);
+    if (acoustic) {
+        return (Address){acoustic, &rig->acoustics, set_acoustics};
+    }
+    return strcmp(name, freewheel.name) == 0
+               ? (Address){&freewheel, rig, set_rig}
+               : (Address){fw_setting_find(fw_microphone_settings, name), &rig->microphone,
+                           set_microphone};
+}
+
+/** A list may come as one text, or as an argument for each entry. */
+static void join_arguments(const FwMessage *message, char text[FW_TEXT_SIZE])
+{
+    size_t used = 0;
+    for (size_t i = 0; i < message->count && used < FW_TEXT_SIZE; i++) {
+        char number[32];
+        snprintf(number, sizeof number, "%.7g", fw_message_number(message, i));
+        used +=
+            (size_t)snprintf(text + used, FW_TEXT_SIZE - used, "%s%s", i ? "," : "",
+                             message->arguments[i].bytes ? fw_message_text(message, i) : number);
+    }
+}
+
 static bool access_setting(const Request *request, const FwMessage *message, FwError *error)
 {
-    const bool ours = strncmp(message->address, PREFIX, strlen(PREFIX)) == 0;
-    const char *name = ours ? message->address + strlen(PREFIX) : "";
-    const FwSetting *acoustic = fw_setting_find(fw_acoustics_settings, name);
-    const FwSetting *setting = acoustic ? acoustic : fw_setting_find(fw_microphone_settings, name);
-    if (!setting) {
+    const Address address = look_up(request->rig, message->address);
+    if (!address.setting) {
         return FW_FAIL(error, FW_ERR_OPTION, "no such address; /status lists the simulator's");
     }
-    if (message->count > 1) {
+    if (message->count > 1 && address.setting->type != FW_SETTING_TEXT) {
         return FW_FAIL(error, FW_ERR_OPTION, "it takes one value");
     }
-    if (message->count == 1) {
-        char number[32];
-        snprintf(number, sizeof number, "%.7g", fw_message_number(message, 0));
-        const char *text = message->arguments[0].bytes ? fw_message_text(message, 0) : number;
-        if (!(acoustic ? set_acoustics : set_microphone)(request, setting, text, error)) {
-            return false;
-        }
+    char text[FW_TEXT_SIZE];
+    join_arguments(message, text);
+    if (message->count > 0 && !address.set(request, address.setting, text, error)) {
+        return false;
     }
-    const FwRig *rig = request->rig;
-    reply_value(request, setting, acoustic ? (const void *)&rig->acoustics : &rig->microphone);
+    reply_value(request, address.setting, address.values);
     return true;
 }
 

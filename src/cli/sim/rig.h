@@ -12,6 +12,7 @@ typedef struct FwRig {
     FwAcoustics acoustics;
     FwMicrophoneSettings microphone;
     FwRoom room;
+    bool freewheel; /**< The JACK server is to run as fast as it can. */
 } FwRig;
 
 /** A simulator with all of the rig's settings. */

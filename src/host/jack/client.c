@@ -249,6 +249,11 @@ static void set_added_latency(FwHost *base, size_t frames)
     }
 }
 
+static void set_freewheel(FwHost *base, bool freewheel)
+{
+    jack_set_freewheel(((JackHost *)base)->client, freewheel);
+}
+
 const FwHostBackend fw_backend_jack = {
     .size = sizeof(JackHost),
     .open = open_client,
@@ -257,4 +262,5 @@ const FwHostBackend fw_backend_jack = {
     .format = describe,
     .attend = attend,
     .set_added_latency = set_added_latency,
+    .set_freewheel = set_freewheel,
 };
