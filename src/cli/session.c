@@ -18,8 +18,11 @@ enum {
 };
 
 /** Options that set an address before the run, in the order of their rows below. */
-static const char *const addresses[] = {"/measure/channel", "/measure/level", "/measure/stimulus",
-                                        "/design/method",   "/design/target", "/design/band"};
+static const char *const addresses[] = {
+    "/measure/channel",  "/measure/level",    "/measure/stimulus",  "/design/method",
+    "/design/target",    "/design/band",      "/design/subwoofers", "/design/lfe",
+    "/design/crossover", "/design/support",   "/design/latency",    "/design/bass-effort",
+    "/design/pairs",     "/measure/reference"};
 
 typedef struct Call {
     int positions;
@@ -46,6 +49,14 @@ static const FwSetting settings[] = {
     {"method", FW_SETTING_TEXT, AT(values[3]), "NAME", .help = "sets /design/method"},
     {"target", FW_SETTING_TEXT, AT(values[4]), "NAME", .help = "sets /design/target"},
     {"band", FW_SETTING_TEXT, AT(values[5]), "LOW:HIGH", .help = "sets /design/band"},
+    {"subwoofers", FW_SETTING_TEXT, AT(values[6]), "LIST", .help = "sets /design/subwoofers"},
+    {"lfe", FW_SETTING_TEXT, AT(values[7]), "N", .help = "sets /design/lfe"},
+    {"crossover", FW_SETTING_TEXT, AT(values[8]), "HZ", .help = "sets /design/crossover"},
+    {"support", FW_SETTING_TEXT, AT(values[9]), "auto|on|off", .help = "sets /design/support"},
+    {"latency", FW_SETTING_TEXT, AT(values[10]), "MS", .help = "sets /design/latency"},
+    {"bass-effort", FW_SETTING_TEXT, AT(values[11]), "DB", .help = "sets /design/bass-effort"},
+    {"pairs", FW_SETTING_TEXT, AT(values[12]), "LIST", .help = "sets /design/pairs"},
+    {"reference", FW_SETTING_TEXT, AT(values[13]), "N", .help = "sets /measure/reference"},
     {0},
 };
 
@@ -55,17 +66,19 @@ static const struct {
     const char *list;
     const char *fields[MOST_FIELDS];
 } records[] = {
+    {"/system/output", "outputs", {"channel", "kind", "name"}},
     {"/measure/position",
      "takes",
      {"channel", "position", "weight", "snr_db", "arrival_ms", "drift_ppm"}},
     {"/measure/refused", "refused", {"channel", "reason"}},
     {"/design/result", "design", {"channel", "before_db", "predicted_db"}},
-    {"/design/match", "matching", {"channel", "gain_db", "latency_ms", "inverted"}},
+    {"/design/matching", "matching", {"channel", "gain_db", "latency_ms", "inverted"}},
     {"/design/sum",
      "sums",
      {"inputs", "before_db", "predicted_db", "spread_before_db", "spread_db"}},
     {"/design/withheld", "withheld", {"channel", "low_hz", "high_hz", "cause", "reason", "remedy"}},
     {"/verify/result", "verification", {"channel", "before_db", "predicted_db", "after_db"}},
+    {"/verify/sum", "verification_sums", {"inputs", "before_db", "predicted_db", "after_db"}},
     {"/verify/level",
      "levels",
      {"channel", "level_dbfs", "before", "after", "level_before", "level_after"}},
@@ -211,6 +224,6 @@ const FwCommand fw_command_session = {
         "Walks a running daemon through the positions, starting at once with the microphone\n"
         "where your head is. The previous profile comes back if the new one measures worse.\n"
         "Progress goes to standard error. The exit status is 0 if the new profile was kept.",
-    .example = "flatwave session --positions 5 --wait 15 > result.json",
+    .example = "flatwave session --positions 5 --wait 15 --subwoofers 3,4 > result.json",
     .run = run,
 };

@@ -160,6 +160,8 @@ static FwMeasurement *measure(const FwAlignment *alignment, const FwAudio *recor
         fw_line_up(take, fw_peak(sound.samples, sound.frames), options->sensitivity_dbfs);
     measurement->line_up.hum_hz = alignment->hum.hz;
     measurement->line_up.hum_dbfs = alignment->hum.level_dbfs;
+    measurement->reference = alignment->reference;
+    findings->reference_seconds = alignment->reference_seconds;
     measurement->time_base = spec->reference ? FW_TIME_COMMON : FW_TIME_UNKNOWN;
     snprintf(measurement->origin, FW_ORIGIN_SIZE, "%s", fw_stimulus_name(spec->kind));
 

@@ -168,11 +168,10 @@ static void render_mark(const FwStimulus *stimulus, float *samples, size_t frame
     fw_fade(samples, frames, frames / 16, frames / 16);
 }
 
-/** It falls, so that it is not taken for a mark, and it spares a tweeter the bass. */
-static void render_chirp(double rate_hz, float *samples, size_t frames)
+/** It falls, so that it is not taken for a mark. */
+static void render_chirp(FwRange band_hz, double rate_hz, float *samples, size_t frames)
 {
-    const double high_hz = fmin(16000, 0.42 * rate_hz);
-    fw_sweep_render((FwRange){1000, high_hz}, rate_hz, samples, frames);
+    fw_sweep_render(band_hz, rate_hz, samples, frames);
     fw_fade(samples, frames, frames / 16, frames / 16);
     for (size_t n = 0; n < frames / 2; n++) {
         const float early = samples[n];
@@ -196,7 +195,8 @@ static void render_wake(FwRange band_hz, double rate_hz, float *samples, size_t 
 static void render_surroundings(const FwStimulus *stimulus)
 {
     const double rate_hz = stimulus->audio.rate_hz;
-    const FwRange bands_hz[] = {{1000, rate_hz / 2}, stimulus->spec.band_hz};
+    const FwRange chirp_hz = fw_reference_band(stimulus->spec.bass_reference, rate_hz);
+    const FwRange bands_hz[] = {chirp_hz, stimulus->spec.band_hz};
     for (size_t i = 0; i < 2; i++) {
         const FwPart *wake = &stimulus->wakes[i];
         const FwPart *chirp = &stimulus->chirps[i];
@@ -205,7 +205,7 @@ static void render_surroundings(const FwStimulus *stimulus)
             place(stimulus, wake, stimulus->audio.samples + wake->first);
         }
         if (chirp->frames) {
-            render_chirp(rate_hz, stimulus->audio.samples + chirp->first, chirp->frames);
+            render_chirp(chirp_hz, rate_hz, stimulus->audio.samples + chirp->first, chirp->frames);
             place(stimulus, chirp, stimulus->audio.samples + chirp->first);
         }
     }

@@ -5,6 +5,7 @@
 #include "base/curve.h"
 #include "base/error.h"
 #include "measure/kinds/volterra_kernels.h"
+#include "measure/timing_reference.h"
 
 #include <flatwave/measure.h>
 
@@ -70,6 +71,7 @@ struct FwMeasurement {
     double start_seconds;   /**< Of the responses' first frame. May be negative. */
     double arrival_seconds; /**< Of the direct sound. */
     FwTimeBase time_base;
+    FwTimingReference reference;
 
     /** The impulse response of the crossover that it was measured through. Empty if unknown. */
     FwAudio through;
@@ -106,6 +108,14 @@ FwAudio fw_measurement_padded(const FwMeasurement *measurement, size_t before, s
 
 /** A copy with the same frequency response and times at another rate, without `through`. */
 FwMeasurement *fw_measurement_at_rate(const FwMeasurement *measurement, double rate_hz);
+
+/** Makes all of it that much later. */
+static inline void fw_measurement_shift(FwMeasurement *measurement, double seconds)
+{
+    measurement->start_seconds += seconds;
+    measurement->arrival_seconds += seconds;
+    measurement->reference.seconds += seconds;
+}
 
 /** The `response.frames` taps that linear design uses. */
 static inline const float *fw_measurement_impulse(const FwMeasurement *measurement)

@@ -54,6 +54,7 @@ typedef struct FwStimulusSpec {
     bool brief;          /**< Makes the automatic lengths short: a sweep's take lasts 3 s. */
     double wake_seconds; /**< Of soft noise before it all, for amplifiers in standby. */
     int reference;       /**< The output, from 1, that plays the timing reference. 0: none. */
+    bool bass_reference; /**< Its chirps are for a subwoofer. */
 } FwStimulusSpec;
 
 /** The first row is "stimulus", the kind. The others are options of `flatwave stimulus`. */

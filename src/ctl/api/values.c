@@ -44,6 +44,8 @@ static const FwSetting measure_settings[] = {
      "the output to measure; 0 is each in turn", .high = FW_MAX_CHANNELS},
     {"max-latency", FW_SETTING_NUMBER, AT(max_latency_s), "s",
      "how long to go on recording after a stimulus, for sound that comes late", .high = 10},
+    {"auto-reference", FW_SETTING_SWITCH, AT(auto_reference),
+     .help = "while reference is 0, choose an output that keeps the loudspeakers' takes in time"},
     {0},
 };
 
@@ -129,6 +131,7 @@ FwValues fw_values_defaults(void)
         .loudness = fw_loudness_defaults,
         .fader = 1,
         .max_latency_s = 1,
+        .auto_reference = true,
         .stimulus = fw_stimulus_defaults,
         .analysis = fw_analysis_defaults,
         .design = fw_design_defaults(),

@@ -85,6 +85,7 @@ typedef struct FwValues {
 
     int measure_channel; /**< From 1. 0 is each in turn. */
     double max_latency_s;
+    bool auto_reference;
     FwStimulusSpec stimulus;
     FwAnalysisOptions analysis;
     FwDesignOptions design; /**< Its curves are always empty. */

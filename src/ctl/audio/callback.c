@@ -117,7 +117,7 @@ static bool may_roll(const FwCallback *callback, const FwCapture *capture)
 static void let_go(FwCallback *callback)
 {
     /* A long filter may still hold some of the stimulus, which must not follow the music in. */
-    if (callback->capture->route == FW_ROUTE_THROUGH && callback->stop) {
+    if (fw_route_feeds_inputs(callback->capture->route) && callback->stop) {
         fw_engine_reset(callback->engine);
     }
     callback->capture->shared->limited =
@@ -131,7 +131,7 @@ static void let_go(FwCallback *callback)
 static void mix_inputs(FwCallback *callback, const FwCapture *rolling, const float *const *inputs,
                        size_t offset, size_t frames)
 {
-    const bool through = rolling && rolling->route == FW_ROUTE_THROUGH;
+    const bool through = rolling && fw_route_feeds_inputs(rolling->route);
     for (size_t input = 0; input < callback->input_count; input++) {
         const float feed = through ? rolling->feed[input] : 0;
         for (size_t i = 0; i < frames; i++) {
@@ -155,7 +155,8 @@ static void mix_outputs(const FwCallback *callback, const FwCapture *rolling, fl
 {
     for (size_t output = 0; output < callback->output_count; output++) {
         float *samples = outputs[output];
-        const bool solo = has_stimulus(rolling) && sounding_channel(rolling) == output;
+        const bool solo = has_stimulus(rolling) &&
+                          (rolling->route == FW_ROUTE_SUM || sounding_channel(rolling) == output);
         const float *source =
             solo && rolling->route == FW_ROUTE_DIRECT ? callback->stimulus : samples;
         const float *gains = solo ? callback->solo.values : callback->music.values;

@@ -12,7 +12,7 @@ typedef struct FwCapture {
 
     size_t frames;
     size_t channel;
-    FwRoute route;
+    FwCaptureRoute route;
     bool endless;
     float feed[FW_MAX_CHANNELS];
     size_t reference;

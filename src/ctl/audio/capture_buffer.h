@@ -6,11 +6,17 @@
 
 #include <stdatomic.h>
 
-typedef enum FwRoute {
+typedef enum FwCaptureRoute {
     FW_ROUTE_DIRECT,  /**< Straight to the output stage, past the profile. */
     FW_ROUTE_THROUGH, /**< Into the inputs, and so through the live profile. */
+    FW_ROUTE_SUM,     /**< The same, and out of every output rather than one. */
     FW_ROUTE_LISTEN,  /**< No stimulus: the music goes on. */
-} FwRoute;
+} FwCaptureRoute;
+
+static inline bool fw_route_feeds_inputs(FwCaptureRoute route)
+{
+    return route == FW_ROUTE_THROUGH || route == FW_ROUTE_SUM;
+}
 
 typedef enum FwTrack {
     FW_TRACK_STIMULUS,
@@ -22,9 +28,9 @@ typedef struct FwCaptureBuffer {
     /* The job writes these, and the stimulus, before it hands the capture over. */
     size_t frames;
     size_t channel;
-    FwRoute route;
+    FwCaptureRoute route;
     bool endless;                /**< Goes round until it is stopped. */
-    float feed[FW_MAX_CHANNELS]; /**< FW_ROUTE_THROUGH: the stimulus's share on each input. */
+    float feed[FW_MAX_CHANNELS]; /**< The stimulus's share on each input, if it goes in there. */
 
     /* With a timing reference, only the frames from `own_first` up to `own_end` go to `channel`. */
     size_t reference; /**< The output, from 1, that gets the rest. 0: none. */

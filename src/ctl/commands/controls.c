@@ -1,6 +1,7 @@
 #include "ctl/commands/controls.h"
 
 #include "ctl/state/curves.h"
+#include "design/system/inference.h"
 
 #include <string.h>
 
@@ -61,6 +62,15 @@ static bool set_design_option(void *context, const FwCall *call, FwError *error)
     return true;
 }
 
+static bool set_system_option(void *context, const FwCall *call, FwError *error)
+{
+    const FwControlCommands *commands = context;
+    const FwConfig *config = commands->config;
+    return fw_system_check(config->layout, &commands->values->design, (size_t)config->host.inputs,
+                           (size_t)config->host.outputs, error) &&
+           set_design_option(context, call, error);
+}
+
 static bool set_target(void *context, const FwCall *call, FwError *error)
 {
     const FwControlCommands *commands = context;
@@ -88,6 +98,9 @@ void fw_control_commands_bind(FwControlCommands *commands, FwDispatcher *dispatc
         {"/volume/fader", set_fader},
         {"/design/target", set_target},
         {"/design/points", set_points},
+        {"/design/subwoofers", set_system_option},
+        {"/design/pairs", set_system_option},
+        {"/design/lfe", set_system_option},
         {"/design", set_design_option},
         {"/", set_value},
         {0},

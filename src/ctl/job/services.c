@@ -15,8 +15,9 @@ struct FwServices {
     FwMixer *mixer;
 
     bool ducked;
-    size_t channel;
-    FwOutputPath path; /**< As the job was told it. */
+    /** As the job was told them for its next or its present take. The others have no gain. */
+    FwOutputPath paths[FW_MAX_CHANNELS];
+    bool played; /**< So the next channel that it asks about is for another take. */
     bool path_changed;
     FwCapture *capture; /**< Outlives the job if the callback has not let go yet. */
 };
@@ -96,10 +97,13 @@ static void duck(FwServices *services, double number)
         return;
     }
     const size_t channel = (size_t)number;
-    services->channel = channel;
-    services->path = fw_engine_output_path(fw_stream_engine(services->stream), channel);
-    services->path_changed = false;
-    if (services->path.gain == 0) {
+    if (services->played || !services->ducked) {
+        memset(services->paths, 0, sizeof services->paths);
+        services->played = services->path_changed = false;
+    }
+    const FwOutputPath path = fw_engine_output_path(fw_stream_engine(services->stream), channel);
+    services->paths[channel] = path;
+    if (path.gain == 0) {
         fw_error_set(&error, FW_ERR_REFUSED, "%s muted, so nothing is played; unmute it first",
                      services->parts.values->controls.trims[channel].mute ? "the channel is"
                                                                           : "flatwave is");
@@ -107,22 +111,27 @@ static void duck(FwServices *services, double number)
         return;
     }
     set_ducked(services, true);
-    fw_process_tell(services->process, FW_MESSAGE(FW_IPC_OK, FW_NUMBER(services->path.gain),
-                                                  FW_NUMBER(services->path.delay_frames)));
+    fw_process_tell(services->process,
+                    FW_MESSAGE(FW_IPC_OK, FW_NUMBER(path.gain), FW_NUMBER(path.delay_frames)));
 }
 
 bool fw_services_check_path(FwServices *services)
 {
-    if (!services->ducked) {
-        return true;
+    bool audible = true;
+    for (size_t channel = 0; services->ducked && channel < FW_MAX_CHANNELS; channel++) {
+        const FwOutputPath *told = &services->paths[channel];
+        if (told->gain == 0) {
+            continue;
+        }
+        const FwOutputPath path =
+            fw_engine_output_path(fw_stream_engine(services->stream), channel);
+        if (path.gain != told->gain || path.delay_frames != told->delay_frames) {
+            services->path_changed = true;
+            take_back_capture(services);
+        }
+        audible = audible && path.gain != 0;
     }
-    const FwOutputPath path =
-        fw_engine_output_path(fw_stream_engine(services->stream), services->channel);
-    if (path.gain != services->path.gain || path.delay_frames != services->path.delay_frames) {
-        services->path_changed = true;
-        take_back_capture(services);
-    }
-    return path.gain != 0;
+    return audible;
 }
 
 static bool start_capture(FwServices *services, int fd, FwError *error)
@@ -142,6 +151,7 @@ static bool start_capture(FwServices *services, int fd, FwError *error)
 static void play(FwServices *services, int fd)
 {
     FwError error;
+    services->played = true;
     if (services->ducked && services->path_changed) {
         fw_process_tell(services->process, &(FwMessage){.address = FW_IPC_PATH_CHANGED});
     } else {

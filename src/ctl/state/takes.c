@@ -25,6 +25,17 @@ FwFilePath fw_uncorrected_path(const char *state, uint64_t profile_hash, int cha
                         state, channel, profile_hash);
 }
 
+FwFilePath fw_verified_sums_folder(const char *state)
+{
+    return fw_file_path("%s/" FW_VERIFICATION_FOLDER "/sums", state);
+}
+
+FwFilePath fw_verified_sum_path(const char *state, uint64_t profile_hash, const char *inputs)
+{
+    return fw_file_path("%s/input-%s/%016" PRIx64 ".wav", fw_verified_sums_folder(state).text,
+                        inputs, profile_hash);
+}
+
 bool fw_take_exists(const char *state, int channel, int position)
 {
     return access(fw_take_path(state, channel, position).text, F_OK) == 0;

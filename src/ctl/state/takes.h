@@ -38,3 +38,7 @@ uint64_t fw_profile_text_hash(const char *text, size_t size);
 
 /** The take that was made with it, at the same place, past the correction. */
 FwFilePath fw_uncorrected_path(const char *state, uint64_t profile_hash, int channel);
+
+/** The takes of its sums, by their inputs: "1+2". */
+FwFilePath fw_verified_sums_folder(const char *state);
+FwFilePath fw_verified_sum_path(const char *state, uint64_t profile_hash, const char *inputs);

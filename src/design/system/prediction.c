@@ -51,21 +51,10 @@ static FwProfile *routing_alone(const FwSystem *system, double rate_hz, FwError 
     return profile;
 }
 
-static FwSet reached(const FwProfile *profile, FwSignal signal)
-{
-    FwSet outputs = 0;
-    for (size_t n = 0; n < profile->output_count; n++) {
-        for (size_t i = 0; i < signal.count; i++) {
-            outputs |= fw_profile_feeds(profile, signal.inputs[i], n) ? fw_set_of(n) : 0;
-        }
-    }
-    return outputs;
-}
-
 static FwDrive drive_of(FwScratch *scratch, const FwSeats *seats, const FwProfile *profile,
                         FwSignal signal, FwRoles roles)
 {
-    FwDrive drive = {.outputs = reached(profile, signal)};
+    FwDrive drive = {.outputs = fw_signal_reach(signal, profile)};
     FW_EACH (n, drive.outputs) {
         double complex *sum = FW_TAKE(scratch, double complex, seats->bins);
         FW_EACH (input, fw_signal_inputs(signal)) {
@@ -246,9 +235,10 @@ static bool predict_signals(FwScratch *scratch, const Work *work, FwPrediction *
     const size_t count = fw_system_signals(work->system, signals);
     prediction->signals = FW_TAKE(scratch, FwSignalPrediction, count);
     for (size_t s = 0; s < count; s++) {
-        const FwSet among = reached(work->after, signals[s]) | reached(work->before, signals[s]) |
+        const FwSet among = fw_signal_reach(signals[s], work->after) |
+                            fw_signal_reach(signals[s], work->before) |
                             fw_system_outputs_of(work->system, fw_signal_inputs(signals[s]));
-        if (reached(work->after, signals[s]) && have_a_seat(&work->seats, among) &&
+        if (fw_signal_reach(signals[s], work->after) && have_a_seat(&work->seats, among) &&
             !predict_signal(scratch, work, signals[s], among,
                             &prediction->signals[prediction->count++], error)) {
             return false;

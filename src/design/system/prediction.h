@@ -46,6 +46,17 @@ typedef struct FwPredictionRequest {
 bool fw_prediction_make(FwScratch *scratch, const FwPredictionRequest *request,
                         FwPrediction *prediction, FwError *error);
 
+/** The signal's index, or FW_NONE if it was left out. */
+static inline size_t fw_prediction_find(const FwPrediction *prediction, FwSignal signal)
+{
+    for (size_t s = 0; s < prediction->count; s++) {
+        if (fw_signal_inputs(prediction->signals[s].signal) == fw_signal_inputs(signal)) {
+            return s;
+        }
+    }
+    return FW_NONE;
+}
+
 /** Holds a take that was played into a signal's inputs to the same aim. */
 FwHeard fw_prediction_judge(FwScratch *scratch, const FwPrediction *prediction, size_t signal,
                             const FwMeasurement *take);

@@ -105,6 +105,17 @@ size_t fw_system_signals(const FwSystem *system, FwSignal signals[FW_MAX_SIGNALS
     return count;
 }
 
+FwSet fw_signal_reach(FwSignal signal, const FwProfile *profile)
+{
+    FwSet outputs = 0;
+    for (size_t n = 0; n < profile->output_count; n++) {
+        for (size_t i = 0; i < signal.count; i++) {
+            outputs |= fw_profile_feeds(profile, signal.inputs[i], n) ? fw_set_of(n) : 0;
+        }
+    }
+    return outputs;
+}
+
 double fw_system_feed(const FwSystem *system, size_t output, FwSignal signal)
 {
     double factor = 0;
@@ -125,6 +136,17 @@ static FwTitle make_title(const char *noun, size_t index, const char *name)
 FwTitle fw_system_output_title(const FwSystem *system, size_t output)
 {
     return make_title("channel", output, system->outputs[output].name);
+}
+
+FwTitle fw_signal_name(FwSignal signal)
+{
+    FwTitle name;
+    const int length = snprintf(name.text, sizeof name.text, "%zu", signal.inputs[0] + 1);
+    if (signal.count == 2) {
+        snprintf(name.text + length, sizeof name.text - (size_t)length, "+%zu",
+                 signal.inputs[1] + 1);
+    }
+    return name;
 }
 
 FwTitle fw_system_signal_title(const FwSystem *system, FwSignal signal)

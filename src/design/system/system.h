@@ -63,6 +63,9 @@ static inline FwSet fw_signal_inputs(FwSignal signal)
     return fw_set_of(signal.inputs[0]) | fw_set_of(signal.inputs[signal.count - 1]);
 }
 
+/** The outputs that a profile sends any of it to, those that only help included. */
+FwSet fw_signal_reach(FwSignal signal, const FwProfile *profile);
+
 /** The factor by which the output is meant to play the signal. */
 double fw_system_feed(const FwSystem *system, size_t output, FwSignal signal);
 
@@ -72,6 +75,9 @@ typedef struct FwTitle {
 } FwTitle;
 
 FwTitle fw_system_output_title(const FwSystem *system, size_t output);
+
+/** "1" or "1+2". */
+FwTitle fw_signal_name(FwSignal signal);
 
 /** "input 1", "input 1 (Left)", "input 4 (LFE)" or "inputs 1+2". */
 FwTitle fw_system_signal_title(const FwSystem *system, FwSignal signal);

@@ -5,6 +5,8 @@
 #include "format/profile/json_fields.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 enum {
     MOST_CURVE_POINTS = 4096,
@@ -206,6 +208,44 @@ static bool read_kernels(const json_t *object, FwVolterraKernels *kernels, FwErr
     return true;
 }
 
+static json_t *write_reference(const FwTimingReference *reference)
+{
+    json_t *object =
+        json_pack("{sisf}", "output", reference->output, "seconds", reference->seconds);
+    if (reference->in_bass) {
+        json_object_set_new(
+            object, "bass",
+            fw_json_from_floats(reference->signature, FW_COUNT(reference->signature)));
+    }
+    return object;
+}
+
+static bool read_reference(const json_t *object, FwTimingReference *reference, FwError *error)
+{
+    size_t output;
+    if (!fw_json_count(object, "output", &output, error) ||
+        !fw_json_number(object, "seconds", &reference->seconds, error)) {
+        return FW_FAIL_IN(error, "reference");
+    }
+    reference->output = (int)fw_min_size(output, FW_MAX_CHANNELS + 1);
+    reference->in_bass = json_object_get(object, "bass") != NULL;
+    size_t count = 0;
+    float *signature =
+        reference->in_bass
+            ? fw_json_floats(object, "bass", FW_COUNT(reference->signature), &count, NULL)
+            : NULL;
+    const bool is_whole = signature && count == FW_COUNT(reference->signature) &&
+                          isfinite(fw_mean_square(signature, count));
+    if (is_whole) {
+        memcpy(reference->signature, signature, sizeof reference->signature);
+    }
+    free(signature);
+    return (output <= FW_MAX_CHANNELS && fabs(reference->seconds) <= 1e6 &&
+            is_whole == reference->in_bass) ||
+           FW_FAIL(error, FW_ERR_FORMAT,
+                   "reference: the output, the time or the bass is impossible");
+}
+
 json_t *fw_measurement_describe(const FwMeasurement *measurement)
 {
     json_t *object =
@@ -230,6 +270,9 @@ json_t *fw_measurement_to_json(const FwMeasurement *measurement)
     json_t *object = fw_measurement_describe(measurement);
     if (measurement->kernels.taps) {
         json_object_set_new(object, "kernels", write_kernels(&measurement->kernels));
+    }
+    if (measurement->reference.output) {
+        json_object_set_new(object, "reference", write_reference(&measurement->reference));
     }
     const FwAudio *through = &measurement->through;
     if (through->frames > 0) {
@@ -270,9 +313,11 @@ bool fw_measurement_from_json(FwMeasurement *measurement, const json_t *object, 
     fw_utf8_make_printable(measurement->origin);
 
     const json_t *kernels = json_object_get(object, "kernels");
+    const json_t *reference = json_object_get(object, "reference");
     if (!read_fields(object, measurement_fields, measurement, error) ||
         !fw_json_optional_switch(object, "magnitude_only", &measurement->magnitude_only, error) ||
         !read_levels(measurement, object, error) || !read_path(measurement, object, error) ||
+        (reference && !read_reference(reference, &measurement->reference, error)) ||
         (kernels && !read_kernels(kernels, &measurement->kernels, error))) {
         return false;
     }

@@ -34,7 +34,8 @@ typedef struct FwFindings {
     FwError error;
     char warnings[FW_WARNING_KINDS][256]; /**< Empty where there is none. */
     double shortfall_db;                  /**< By about how much the noise is too loud, if it is. */
-    double delay_seconds; /**< How late the stimulus is in the recording, if it was found. */
+    double delay_seconds;     /**< How late the stimulus is in the recording, if it was found. */
+    double reference_seconds; /**< The same for a timing reference. */
 } FwFindings;
 
 /** Sets the cause, and FW_ERR_REFUSED with "the recording is CAUSE: EVIDENCE; REMEDY". */

@@ -101,11 +101,12 @@ static bool line_up(FwScratch *scratch, const FwAudio *recording, FwAlignment *a
     find_noise(scratch, recording, &noise_floor, delay_frames, alignment);
     alignment->delay_seconds = (double)delay_frames / take->rate_hz;
     alignment->range_db = noise_floor.range_db;
-    FwReference reference = {0, {NAN, false, INFINITY}};
+    FwReference reference = {.drift = {NAN, false, INFINITY}};
     if (stimulus->spec.reference &&
         !fw_find_reference(stimulus, recording, &take->noise, delay_frames, &reference, findings)) {
         return false;
     }
+    alignment->reference = reference.kept;
     alignment->reference_seconds = reference.delay_frames / take->rate_hz;
     if (drift) {
         /* A subwoofer's marks tell the time far less well than the reference's chirps. */

@@ -10,6 +10,7 @@ typedef struct FwAlignment {
     FwTake take;
     double delay_seconds;     /**< Of the direct sound, roughly. */
     double reference_seconds; /**< The delay of the timing reference, or 0 if there is none. */
+    FwTimingReference reference;
     double drift_ppm;
     FwHum hum;        /**< Taken out already. */
     double range_db;  /**< From the recording's quietest stretch to its loudest. */

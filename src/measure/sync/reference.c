@@ -4,6 +4,7 @@
 
 static const double least_prominence = 10;
 static const double margin_seconds = 0.05;
+static const double signed_seconds = 0.25;
 
 /*
  * Where the smoothed power first comes within 10 dB of its highest. An edge, unlike a peak, cannot
@@ -35,6 +36,20 @@ static double leading_edge(const double *envelope, size_t frames, double rate_hz
     return (double)edge - past + acos(2 * share - 1) / M_PI * (double)reach;
 }
 
+/** Takes the chirp with the start of its decay, and ends before the loudspeaker's own sound. */
+static void sign(const FwAudio *recording, double arrival, size_t chirp_frames,
+                 FwTimingReference *reference)
+{
+    FW_SCRATCH(scratch);
+    const size_t around = fw_seconds_to_frames(signed_seconds, recording->rate_hz);
+    const ptrdiff_t first = lround(arrival) - (ptrdiff_t)around;
+    const size_t frames = chirp_frames + 2 * around;
+    float *heard = fw_excerpt(&scratch, recording, first, frames);
+    fw_fade(heard, frames, around / 2, around);
+    fw_reference_sign(reference, &(FwAudio){recording->rate_hz, 1, frames, heard},
+                      arrival - (double)first);
+}
+
 bool fw_find_reference(const FwStimulus *stimulus, const FwAudio *recording,
                        const FwSpectrum *noise, ptrdiff_t delay_frames, FwReference *reference,
                        FwFindings *findings)
@@ -60,6 +75,11 @@ bool fw_find_reference(const FwStimulus *stimulus, const FwAudio *recording,
     }
     const double arrival = (double)first + leading_edge(envelope, 2 * reach, rate_hz);
     reference->delay_frames = arrival - (double)chirps[0].first;
+    reference->kept =
+        (FwTimingReference){stimulus->spec.reference, .in_bass = stimulus->spec.bass_reference};
+    if (reference->kept.in_bass) {
+        sign(recording, arrival, chirps[0].frames, &reference->kept);
+    }
     reference->drift =
         fw_find_drift_between(recording, noise, lround(arrival) - (ptrdiff_t)margin,
                               chirps[0].frames + 3 * margin, chirps[1].first - chirps[0].first);

@@ -10,6 +10,7 @@
 typedef struct FwReference {
     double delay_frames; /**< Of its direct sound. */
     FwDrift drift;
+    FwTimingReference kept; /**< On a time axis that starts at that sound. */
 } FwReference;
 
 /** `delay_frames` is that of the stimulus itself. Refuses a recording that lacks the chirp. */

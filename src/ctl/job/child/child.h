@@ -26,6 +26,7 @@ typedef struct FwChild {
     double progress_time_s;
     bool told_to_go_on; /**< FW_IPC_NEXT has come. */
     FwOutputHistory outputs[FW_MAX_CHANNELS];
+    FwRefusal refusal; /**< Of the last take that failed. */
     bool ducked;
     bool path_changed;          /**< The last answer was FW_IPC_PATH_CHANGED. */
     char summary[FW_TEXT_SIZE]; /**< For /job/done. */

@@ -1,5 +1,7 @@
 /* /design/run. */
+#include "base/log.h"
 #include "ctl/job/child/inputs.h"
+#include "ctl/job/child/warnings.h"
 #include "design/analysis/assessment.h"
 #include "design/system/output_figures.h"
 #include "design/system/prediction.h"
@@ -7,19 +9,64 @@
 
 #include <time.h>
 
-static FwProfile *design(FwChild *child, const FwTakeSet *takes, FwError *error)
+/** The design sets these itself, from takes that have the trims taken out. */
+static void warn_of_trims(const FwChild *child, const FwSystem *system)
+{
+    const FwTrim *trims = child->order.values.controls.trims;
+    bool alike = true;
+    for (size_t n = 1; n < system->output_count; n++) {
+        alike &= trims[n].inverted == trims[0].inverted && trims[n].delay_ms == trims[0].delay_ms;
+    }
+    for (size_t n = 0; n < system->output_count && !alike && child->order.values.design.match;
+         n++) {
+        if (trims[n].inverted || trims[n].delay_ms > 0) {
+            fw_log_warning("%s has a %s trim, which acts on top of what the design has matched; "
+                           "clear it unless it is there by choice",
+                           fw_system_output_title(system, n).text,
+                           trims[n].inverted ? "polarity" : "delay");
+        }
+    }
+}
+
+static bool prepare(FwChild *child, FwTakeSet *takes, FwError *error)
 {
     if (takes->count == 0) {
-        fw_error_set(error, FW_ERR_REFUSED, "there are no measurements; send /measure/start first");
+        return FW_FAIL(error, FW_ERR_REFUSED,
+                       "there are no measurements; send /measure/start first");
+    }
+    /* This also gives the layout a line for any high-pass that the daemon keeps in place. */
+    FwProfile *laid = fw_child_lay_out(child, error);
+    FwSystem system;
+    const bool known = laid && fw_child_system(child, laid, &system, error);
+    fw_profile_free(laid);
+    if (known && fw_take_set_even_out(takes, &system) > 0) {
+        fw_log_warning("some positions lack a loudspeaker, so only the %zu that have all are used; "
+                       "/measure/redo completes one",
+                       takes->shared_count);
+    }
+    if (known) {
+        warn_of_trims(child, &system);
+    }
+    return known;
+}
+
+static FwProfile *design(FwChild *child, FwTakeSet *takes, FwError *error)
+{
+    if (!prepare(child, takes, error)) {
         return NULL;
     }
-    /* This gives the layout a line for any high-pass that the daemon keeps in place. */
-    fw_profile_free(fw_child_lay_out(child, NULL));
     FwDesignOptions options = child->order.values.design;
     options.rate_hz = options.rate_hz ? options.rate_hz : (int)child->order.rate_hz;
-    return fw_design(&(FwDesignRequest){&options, takes->measured, child->order.output_count,
-                                        child->profile, child->layout, child->order.input_count},
-                     error);
+    FwWarnings warnings = {0};
+    fw_warnings_relay(&warnings);
+    FwProfile *profile =
+        fw_design(&(FwDesignRequest){&options, takes->measured, child->order.output_count,
+                                     child->profile, child->layout, child->order.input_count},
+                  error);
+    fw_warnings_relay(NULL);
+    profile = fw_profile_keep_if(profile && fw_warnings_keep(&warnings, profile, error), profile);
+    fw_warnings_free(&warnings);
+    return profile;
 }
 
 static bool apply(FwChild *child, FwProfile *profile, FwError *error)
@@ -86,7 +133,7 @@ static bool tell_output(const FwProfile *laid, const FwPrediction *prediction, s
         fw_assessment_free(&result);
     }
     const FwOutputFigures figures = fw_output_figures(laid, system, output);
-    fw_child_say(FW_MESSAGE("/design/match", FW_NUMBER(output + 1), FW_NUMBER(figures.gain_db),
+    fw_child_say(FW_MESSAGE("/design/matching", FW_NUMBER(output + 1), FW_NUMBER(figures.gain_db),
                             FW_NUMBER(1000 * figures.latency_seconds),
                             FW_NUMBER(figures.inverted)));
     tell_withheld(laid, output);

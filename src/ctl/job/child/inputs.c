@@ -5,6 +5,7 @@
 #include "ctl/state/curves.h"
 #include "ctl/state/takes.h"
 #include "design/notes.h"
+#include "design/system/inference.h"
 #include "format/measurement/curve_file.h"
 
 #include <stdlib.h>
@@ -69,70 +70,148 @@ FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)
     return laid;
 }
 
-FwChannelRange fw_child_channels(const FwChild *child)
+bool fw_child_system(const FwChild *child, const FwProfile *laid, FwSystem *system, FwError *error)
+{
+    return fw_system_of(laid, &child->order.values.design, system, error);
+}
+
+void fw_child_tell_outputs(const FwSystem *system)
+{
+    for (size_t n = 0; n < system->output_count; n++) {
+        const FwSystemOutput *output = &system->outputs[n];
+        fw_child_say(FW_MESSAGE("/system/output", FW_NUMBER(n + 1),
+                                FW_TEXT(fw_output_kind_names[output->kind]),
+                                FW_TEXT(output->name)));
+    }
+}
+
+FwSet fw_child_outputs(const FwChild *child)
+{
+    const FwSet last = fw_set_of(child->order.output_count - 1);
+    return last | (last - 1);
+}
+
+FwSet fw_child_chosen_outputs(const FwChild *child)
 {
     const int chosen = child->order.values.measure_channel;
-    return chosen ? (FwChannelRange){chosen, chosen}
-                  : (FwChannelRange){1, (int)child->order.output_count};
+    return chosen ? fw_set_of((size_t)chosen - 1) : fw_child_outputs(child);
 }
 
-static void add_take(FwLoudspeaker *loudspeaker, const char *path)
+FwSet fw_child_measured_outputs(const FwChild *child)
 {
+    FwSet measured = 0;
+    FW_EACH (n, fw_child_outputs(child)) {
+        measured |= fw_take_next(child->order.state.text, (int)n + 1, 0) ? fw_set_of(n) : 0;
+    }
+    return measured;
+}
+
+/** NULL if there is none. */
+static FwMeasurement *load_take(FwFilePath path)
+{
+    if (access(path.text, F_OK) != 0) {
+        return NULL;
+    }
     FwError error;
-    FwMeasurement *take = fw_measurement_load(path, &error);
+    FwMeasurement *take = fw_measurement_load(path.text, &error);
     if (!take) {
         fw_log_warning("a take is left out: %s", error.message);
-        return;
     }
-    /* The daemon's takes had a common time before their files said so. */
-    take->time_base = take->time_base == FW_TIME_UNKNOWN ? FW_TIME_COMMON : take->time_base;
-    const FwMeasurement **positions = fw_reallocate(
-        (void *)loudspeaker->positions, loudspeaker->position_count + 1, sizeof(void *));
-    positions[loudspeaker->position_count++] = take;
-    loudspeaker->positions = positions;
+    return take;
 }
 
-/** Whether every channel that has any take has one at this position. */
-static bool is_complete(const FwChild *child, int position)
+static void add_take(FwLoudspeaker *loudspeaker, const FwMeasurement *take)
 {
-    const char *state = child->order.state.text;
-    for (int channel = 1; channel <= (int)child->order.output_count; channel++) {
-        if (!fw_take_exists(state, channel, position) && fw_take_next(state, channel, 0) > 0) {
-            return false;
-        }
+    if (take) {
+        const FwMeasurement **positions = fw_reallocate(
+            (void *)loudspeaker->positions, loudspeaker->position_count + 1, sizeof(void *));
+        positions[loudspeaker->position_count++] = take;
+        loudspeaker->positions = positions;
     }
-    return true;
 }
 
-static void add_positions(const FwChild *child, int channel, bool complete, FwLoudspeaker *takes)
+typedef struct Position {
+    FwSet outputs;
+    const FwMeasurement *takes[FW_MAX_CHANNELS];
+} Position;
+
+static void add_position(FwTakeSet *takes, const Position *position)
 {
-    const char *state = child->order.state.text;
-    for (int position = 0; (position = fw_take_next(state, channel, position));) {
-        if (is_complete(child, position) == complete) {
-            add_take(takes, fw_take_path(state, channel, position).text);
-        }
+    FW_EACH (n, position->outputs) {
+        add_take(&takes->measured[n], position->takes[n]);
+        takes->count++;
     }
 }
 
 FwTakeSet fw_take_set_load(const FwChild *child)
 {
+    FW_SCRATCH(scratch);
     const char *state = child->order.state.text;
     FwTakeSet takes = {.count = 0};
-    for (int channel = 1; channel <= (int)child->order.output_count; channel++) {
-        add_positions(child, channel, true, &takes.measured[channel - 1]);
-        add_positions(child, channel, false, &takes.measured[channel - 1]);
-        takes.count += takes.measured[channel - 1].position_count;
-
-        const FwFilePath verification = fw_verification_path(state, child->profile_hash, channel);
-        if (access(verification.text, F_OK) == 0) {
-            add_take(&takes.verified[channel - 1], verification.text);
+    Position *positions = FW_TAKE(&scratch, Position, FW_MAX_POSITIONS);
+    FwSet measured = 0;
+    FW_EACH (n, fw_child_outputs(child)) {
+        const int channel = (int)n + 1;
+        for (int p = 0; p < FW_MAX_POSITIONS; p++) {
+            positions[p].takes[n] = load_take(fw_take_path(state, channel, p + 1));
+            positions[p].outputs |= positions[p].takes[n] ? fw_set_of(n) : 0;
+            measured |= positions[p].outputs;
         }
-        const FwFilePath plain = fw_uncorrected_path(state, child->profile_hash, channel);
-        if (access(plain.text, F_OK) == 0) {
-            add_take(&takes.uncorrected[channel - 1], plain.text);
+        add_take(&takes.verified[n],
+                 load_take(fw_verification_path(state, child->profile_hash, channel)));
+        add_take(&takes.uncorrected[n],
+                 load_take(fw_uncorrected_path(state, child->profile_hash, channel)));
+    }
+    for (int p = 0; measured && p < FW_MAX_POSITIONS; p++) {
+        if (positions[p].outputs == measured) {
+            add_position(&takes, &positions[p]);
+            takes.shared_count++;
+        }
+    }
+    for (int p = 0; p < FW_MAX_POSITIONS; p++) {
+        if (positions[p].outputs != measured) {
+            add_position(&takes, &positions[p]);
         }
     }
     return takes;
+}
+
+/** Whether the outputs of some input all go on past the shared positions. */
+static bool sums_unshared_positions(const FwTakeSet *takes, const FwSystem *system)
+{
+    for (size_t input = 0; input < system->input_count; input++) {
+        const FwSet outputs = fw_system_outputs_of(system, fw_set_of(input));
+        size_t longer = 0;
+        FW_EACH (n, outputs) {
+            longer += takes->measured[n].position_count > takes->shared_count;
+        }
+        if (longer > 1 && longer == fw_set_count(outputs)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+size_t fw_take_set_even_out(FwTakeSet *takes, const FwSystem *system)
+{
+    if (takes->shared_count == 0 || !(system->joint || sums_unshared_positions(takes, system))) {
+        return 0;
+    }
+    size_t dropped = 0;
+    for (size_t n = 0; n < system->output_count; n++) {
+        for (FwLoudspeaker *own = &takes->measured[n]; own->position_count > takes->shared_count;) {
+            fw_measurement_free((FwMeasurement *)own->positions[--own->position_count]);
+            dropped++;
+        }
+    }
+    takes->count -= dropped;
+    return dropped;
+}
+
+FwMeasurement *fw_child_load_verified_sum(const FwChild *child, FwSignal signal)
+{
+    return load_take(fw_verified_sum_path(child->order.state.text, child->profile_hash,
+                                          fw_signal_name(signal).text));
 }
 
 static void free_loudspeaker(FwLoudspeaker *loudspeaker)

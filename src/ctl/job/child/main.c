@@ -1,9 +1,9 @@
 #include "ctl/job/child/main.h"
 
-#include "base/log.h"
 #include "base/memory.h"
 #include "ctl/config_file.h"
 #include "ctl/job/child/inputs.h"
+#include "ctl/job/child/warnings.h"
 #include "ctl/state/takes.h"
 #include "format/profile/profile_file.h"
 
@@ -62,14 +62,6 @@ static bool work(FwChild *child, FwError *error)
     return works[child->order.kind](child, error);
 }
 
-static void say_warning(void *context, FwLogLevel level, const char *line)
-{
-    (void)context;
-    if (level != FW_LOG_INFO) {
-        fw_child_say(FW_MESSAGE("/warning", FW_TEXT(line)));
-    }
-}
-
 /** If memory runs out, the kernel is to end this process rather than the daemon. */
 static void step_back(void)
 {
@@ -96,7 +88,7 @@ bool fw_child_main(FwError *error)
         return FW_FAIL(error, FW_ERR_OPTION, "only `flatwave serve` runs this command");
     }
     step_back();
-    fw_log_redirect(say_warning, NULL);
+    fw_warnings_relay(NULL);
 
     FwChild *child = FW_NEW(FwChild, 1);
     memcpy(&child->order, bytes, sizeof child->order);

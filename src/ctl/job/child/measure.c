@@ -1,7 +1,8 @@
 /* /measure/start, /measure/redo and /measure/lineup. */
+#include "base/log.h"
 #include "ctl/job/child/inputs.h"
 #include "ctl/job/child/steps.h"
-#include "ctl/job/child/take.h"
+#include "ctl/job/child/timed_takes.h"
 #include "ctl/state/takes.h"
 
 static bool keep(const FwChild *child, int channel, int position, FwMeasurement *take,
@@ -23,28 +24,61 @@ static bool keep(const FwChild *child, int channel, int position, FwMeasurement 
     return true;
 }
 
+/** An output that nothing is routed to may well have no loudspeaker. */
+static bool can_do_without(const FwChild *child, const FwSystem *system, size_t output,
+                           const FwError *error)
+{
+    const bool is_spare =
+        system->outputs[output].kind == FW_OUTPUT_UNUSED &&
+        child->order.values.measure_channel == 0 &&
+        (child->refusal == FW_REFUSAL_SILENT || child->refusal == FW_REFUSAL_NO_INPUT);
+    if (is_spare) {
+        fw_log_warning("%s (no input feeds it, so it is left out)", error->message);
+    }
+    return is_spare;
+}
+
+static bool set_aside(const FwChild *child, FwError *error)
+{
+    const int chosen = child->order.values.measure_channel;
+    return fw_takes_set_aside(child->order.state.text, chosen ? chosen : 1,
+                              chosen ? chosen : (int)child->order.output_count, error);
+}
+
+static bool measure_each(FwChild *child, FwTimedTakes *takes, int position, bool afresh,
+                         FwError *error)
+{
+    size_t count = 0;
+    FW_EACH (n, fw_child_chosen_outputs(child)) {
+        FwMeasurement *take = fw_timed_take(child, takes, n, error);
+        /* The earlier takes stay until there is a good one to replace them. */
+        const bool kept = take ? (!afresh || count++ > 0 || set_aside(child, error)) &&
+                                     keep(child, (int)n + 1, position, take, error)
+                               : can_do_without(child, &takes->system, n, error);
+        fw_measurement_free(take);
+        if (!kept) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool fw_step_measure(FwChild *child, int position, int tries, bool afresh, FwError *error)
 {
     const FwStimulusSpec *spec = &child->order.values.stimulus;
     if (spec->kind == FW_STIMULUS_LINE_UP) {
         return FW_FAIL(error, FW_ERR_OPTION, "a line-up is no position; set /measure/stimulus");
     }
-    const char *state = child->order.state.text;
-    const FwChannelRange channels = fw_child_channels(child);
+    const FwSet outputs = fw_child_chosen_outputs(child);
     char label[32];
     snprintf(label, sizeof label, "measuring position %d", position);
     FwProfile *laid = fw_child_lay_out(child, error);
-    FwTakePlan plan = {laid, channels.first, FW_ROUTE_DIRECT, *spec, tries, label};
-
-    bool kept = laid != NULL;
-    for (; kept && plan.channel <= channels.last; plan.channel++) {
-        FwMeasurement *take = fw_take(child, &plan, error);
-        /* The earlier takes stay until there is a good one to replace them. */
-        const bool clears = afresh && plan.channel == channels.first;
-        kept = take &&
-               (!clears || fw_takes_set_aside(state, channels.first, channels.last, error)) &&
-               keep(child, plan.channel, position, take, error);
-        fw_measurement_free(take);
+    const FwTakePlan plan = {laid, .spec = *spec, .tries = tries, .label = label};
+    FwTimedTakes takes;
+    bool kept = laid && fw_timed_takes_begin(child, &takes, &plan, outputs, error);
+    if (kept) {
+        fw_timed_takes_join(child, &takes, position, outputs);
+        kept = measure_each(child, &takes, position, afresh, error);
     }
     fw_profile_free(laid);
     return kept;
@@ -53,10 +87,9 @@ bool fw_step_measure(FwChild *child, int position, int tries, bool afresh, FwErr
 /** The highest position that any chosen channel has, or 0. */
 static int last_position(const FwChild *child, int limit)
 {
-    const FwChannelRange channels = fw_child_channels(child);
     for (int position = limit; position > 0; position--) {
-        for (int channel = channels.first; channel <= channels.last; channel++) {
-            if (fw_take_exists(child->order.state.text, channel, position)) {
+        FW_EACH (n, fw_child_chosen_outputs(child)) {
+            if (fw_take_exists(child->order.state.text, (int)n + 1, position)) {
                 return position;
             }
         }
@@ -76,8 +109,7 @@ bool fw_work_measure(FwChild *child, FwError *error)
         return FW_FAIL(error, FW_ERR_REFUSED, "there are %d positions already; send /measure/clear",
                        FW_MAX_POSITIONS);
     }
-    const FwChannelRange channels = fw_child_channels(child);
-    child->steps = channels.last - channels.first + 1;
+    child->steps = (int)fw_set_count(fw_child_chosen_outputs(child));
     fw_child_summarise(child, "position %d is stored", position);
     if (!redo && child->order.values.stimulus.kind == FW_STIMULUS_LINE_UP) {
         return fw_work_line_up(child, error);
@@ -103,23 +135,27 @@ static void tell_line_up(int channel, const FwLineUp *line_up)
 
 bool fw_work_line_up(FwChild *child, FwError *error)
 {
-    const FwChannelRange channels = fw_child_channels(child);
     FwProfile *laid = fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_LINE_UP,
                                  .level_dbfs = child->order.values.stimulus.level_dbfs,
                                  .band_hz = child->order.values.stimulus.band_hz,
                                  .brief = true,
                                  .wake_seconds = child->order.values.stimulus.wake_seconds};
-    FwTakePlan plan = {laid, channels.first, FW_ROUTE_DIRECT, spec, 1, "checking the level"};
-    child->steps = channels.last - channels.first + 1;
+    const FwTakePlan usual = {laid, .spec = spec, .tries = 1, .label = "checking the level"};
+    child->steps = (int)fw_set_count(fw_child_chosen_outputs(child));
 
     double headroom_db = INFINITY;
     double snr_db = INFINITY;
-    bool heard = laid != NULL;
-    for (; heard && plan.channel <= channels.last; plan.channel++) {
+    FwTimedTakes takes;
+    bool heard = laid && fw_timed_takes_begin(child, &takes, &usual, 0, error);
+    FW_EACH (n, fw_child_chosen_outputs(child)) {
+        if (!heard) {
+            break;
+        }
+        const FwTakePlan plan = fw_timed_takes_plan(&takes, n);
         FwMeasurement *take = fw_take(child, &plan, error);
-        heard = take != NULL;
-        if (heard) {
+        heard = take || can_do_without(child, &takes.system, n, error);
+        if (take) {
             tell_line_up(plan.channel, &take->line_up);
             headroom_db = fmin(headroom_db, take->line_up.headroom_db);
             snr_db = fmin(snr_db, snr_db_of(&take->line_up));

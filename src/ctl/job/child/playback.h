@@ -1,17 +1,8 @@
-/* Playing a stimulus on one output, within its caps and limits, and recording the microphone. */
+/* Playing a stimulus, within its caps and limits, and recording the microphone. */
 #pragma once
 
-#include "ctl/audio/capture_buffer.h"
 #include "ctl/job/child/child.h"
-
-typedef struct FwTakePlan {
-    const FwProfile *laid; /**< What is playing. */
-    int channel;           /**< From 1. */
-    FwRoute route;         /**< A direct stimulus still passes the output's crossover. */
-    FwStimulusSpec spec;
-    int tries;
-    const char *label; /**< For the progress. */
-} FwTakePlan;
+#include "ctl/job/child/take_plan.h"
 
 /** How long the recording runs on either side of the stimulus, beyond what the daemon needs. */
 typedef struct FwMargins {
@@ -21,9 +12,10 @@ typedef struct FwMargins {
 
 /** A zeroed one may be released. */
 typedef struct FwPlayback {
-    FwAudio recording;         /**< A view of `capture`. */
-    FwAnalysisOptions options; /**< The user's, with what is known of the path. */
-    bool path_changed;         /**< Why it failed: the volume or a trim was moved. */
+    FwAudio recording;             /**< A view of `capture`. */
+    FwAnalysisOptions options;     /**< The user's, with what is known of the path. */
+    bool path_changed;             /**< Why it failed: the volume or a trim was moved. */
+    double reference_trim_seconds; /**< The delay that a timing reference's own trim adds. */
     FwCaptureBuffer *capture;
 } FwPlayback;
 
@@ -35,8 +27,9 @@ void fw_playback_release(FwPlayback *playback);
 /** Lets the music back before the job has ended. */
 void fw_take_release(FwChild *child);
 
-/** Ducks the music, and tells what the output stage does to the plan's channel. */
-bool fw_take_duck(FwChild *child, const FwTakePlan *plan, FwOutputPath *path, FwError *error);
+/** Ducks the music, and tells what the output stage does to an output. A change of that ends the
+ * take. */
+bool fw_take_duck(FwChild *child, size_t output, FwOutputPath *path, FwError *error);
 
 /** Sets the capture's channel, route and feed, has it played, and closes `fd`. */
 bool fw_take_play(FwChild *child, const FwTakePlan *plan, FwCaptureBuffer *capture, int fd,

@@ -3,9 +3,6 @@
 #include "ctl/job/child/steps.h"
 #include "ctl/job/child/take.h"
 
-/** A repeated take differs by less than this, so a smaller loss is a tie. */
-static const double tie_db = 0.1;
-
 static const char *prompt_for(int position)
 {
     static const char *const prompts[] = {
@@ -54,26 +51,29 @@ static bool measure_positions(FwChild *child, FwError *error)
     return true;
 }
 
-/** On a failure the daemon goes back to the previous profile. */
-static bool verify_against(FwChild *child, const FwProfile *previous, FwError *error)
+/** What would stop the design should show now, and not after the last position. */
+static bool introduce(FwChild *child, const FwProfile *laid, FwError *error)
 {
-    FwVerdict verdict;
-    return fw_step_verify(child, previous, child->order.values.session_tries, &verdict, error) &&
-           (verdict.after_db <= verdict.rival_db + tie_db ||
-            FW_FAIL(error, FW_ERR_REFUSED, "the deviation was worse, %.2f dB against %.2f dB",
-                    verdict.after_db, verdict.rival_db));
+    FwSystem system;
+    if (!fw_child_system(child, laid, &system, error)) {
+        return false;
+    }
+    fw_child_tell_outputs(&system);
+    const FwSet chosen = fw_child_chosen_outputs(child);
+    FwSignal signals[FW_MAX_SIGNALS];
+    const size_t sums = fw_set_count(chosen) > 1 ? fw_system_signals(&system, signals) : 0;
+    child->steps = (int)fw_set_count(chosen) * (child->order.number + 2) + (int)sums + 1;
+    return true;
 }
 
+/** On a failure the daemon goes back to the previous profile. */
 bool fw_work_session(FwChild *child, FwError *error)
 {
-    const FwChannelRange channels = fw_child_channels(child);
-    child->steps = (channels.last - channels.first + 1) * (child->order.number + 2) + 1;
-
-    /* A missing target should show now, and not after the last position. */
     FwProfile *previous =
         fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
-    const bool done = previous && measure_positions(child, error) && fw_work_design(child, error) &&
-                      verify_against(child, previous, error);
+    const bool done = previous && introduce(child, previous, error) &&
+                      measure_positions(child, error) && fw_work_design(child, error) &&
+                      fw_step_verify(child, previous, child->order.values.session_tries, error);
     fw_profile_free(previous);
     return done;
 }

@@ -51,6 +51,8 @@ static void analyse(const FwTakePlan *plan, const FwStimulus *stimulus, const Fw
                      -playback->options.gain_db);
     }
     if (attempt->measurement) {
+        fw_measurement_shift(attempt->measurement,
+                             findings->reference_seconds - playback->reference_trim_seconds);
         attempt->measurement->time_base = FW_TIME_COMMON;
         fw_take_record_crossover(attempt->measurement, plan->laid, (size_t)plan->channel - 1);
     }
@@ -58,7 +60,7 @@ static void analyse(const FwTakePlan *plan, const FwStimulus *stimulus, const Fw
 
 static void play(FwChild *child, const FwTakePlan *plan, Attempt *attempt)
 {
-    fw_child_progress(child, 0, "%s, channel %d", plan->label, plan->channel);
+    fw_child_progress(child, 0, "%s, %s", plan->label, plan->title.text);
     FwFindings *findings = &attempt->findings;
     FwStimulus stimulus = {0};
     FwPlayback playback = {0};
@@ -152,8 +154,8 @@ static void keep_better(Attempt *best, Attempt *attempt)
 
 static void conclude(FwChild *child, const FwTakePlan *plan, const Attempt *best, bool waited)
 {
-    char prefix[32];
-    snprintf(prefix, sizeof prefix, "channel %d: ", plan->channel);
+    char prefix[sizeof plan->title.text + sizeof ": "];
+    snprintf(prefix, sizeof prefix, "%s: ", plan->title.text);
     fw_findings_log(&best->findings, prefix);
     const double latency_s = best->findings.delay_seconds;
     if (waited && latency_s > child->order.values.max_latency_s) {
@@ -185,11 +187,14 @@ FwMeasurement *fw_take(FwChild *child, const FwTakePlan *plan, FwError *error)
         } else if (best.measurement) {
             conclude(child, plan, &best, spent[FW_RECOVERY_WAIT]);
             return best.measurement;
-        } else if (!has_failed && tries++ < plan->tries) {
+        } else if (!has_failed &&
+                   !(plan->can_forgo_reference && refusal == FW_REFUSAL_NO_REFERENCE) &&
+                   tries++ < plan->tries) {
             attempt.spec.level_dbfs =
                 next_level(child, plan->spec.level_dbfs, attempt.spec.level_dbfs, refusal);
         } else {
-            fw_error_set(error, attempt.findings.error.status, "channel %d: %s", plan->channel,
+            child->refusal = refusal;
+            fw_error_set(error, attempt.findings.error.status, "%s: %s", plan->title.text,
                          attempt.findings.error.message);
             return NULL;
         }

@@ -81,7 +81,7 @@ static int close_studio(void **state)
     return 0;
 }
 
-static FwCaptureBuffer *start_take(Studio *studio, FwRoute route, bool endless)
+static FwCaptureBuffer *start_take(Studio *studio, FwCaptureRoute route, bool endless)
 {
     await_output(studio, music / 2);
     int fd;
@@ -108,7 +108,7 @@ static void a_take_holds_the_stimulus_of_one_output_and_no_music(void **state)
 {
     Studio *studio = *state;
     const size_t delay_frames = PERIOD + fw_engine_latency_frames(studio->engine);
-    for (FwRoute route = FW_ROUTE_DIRECT; route <= FW_ROUTE_THROUGH; route++) {
+    for (FwCaptureRoute route = FW_ROUTE_DIRECT; route <= FW_ROUTE_THROUGH; route++) {
         FwCaptureBuffer *capture = start_take(studio, route, false);
         await_end(studio);
         assert_int_equal(capture->position, TAKE_FRAMES);
