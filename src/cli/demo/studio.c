@@ -114,6 +114,13 @@ bool fw_studio_send(FwStudio *studio, FwStudioPart part, const char *const *mess
     return true;
 }
 
+bool fw_studio_move_microphone(FwStudio *studio, int position, FwError *error)
+{
+    char number[16];
+    snprintf(number, sizeof number, "%d", position);
+    return fw_studio_send(studio, FW_STUDIO_SIMULATOR, FW_WORDS("/sim/position", number), error);
+}
+
 bool fw_studio_read(const FwStudio *studio, const char **cursor, const char *address,
                     double *numbers, size_t count)
 {
@@ -188,7 +195,9 @@ static bool move_in(FwStudio *studio, FwError *error)
     setenv("CONFIGURATION_DIRECTORY", studio->folder, true);
     unsetenv("RUNTIME_DIRECTORY");
     unsetenv("NOTIFY_SOCKET");
-    return true;
+    return !studio->configuration ||
+           fw_file_write(path_in(studio->folder, "flatwave.ini").text, studio->configuration,
+                         strlen(studio->configuration), error);
 }
 
 bool fw_studio_start(FwStudio *studio, int channels, const char *const *simulator_options,

@@ -10,7 +10,7 @@
 
 enum {
     FW_STUDIO_PATH_SIZE = 512,
-    FW_STUDIO_REPLY_SIZE = 1 << 14,
+    FW_STUDIO_REPLY_SIZE = 1 << 18,
 };
 
 typedef enum FwStudioPart {
@@ -22,6 +22,7 @@ typedef enum FwStudioPart {
 
 /** A zeroed one may be stopped. */
 typedef struct FwStudio {
+    const char *configuration; /**< The daemon's. May be NULL. */
     char folder[FW_STUDIO_PATH_SIZE];
     pid_t processes[FW_STUDIO_PARTS];
     char ports[FW_STUDIO_PARTS][8];
@@ -40,6 +41,8 @@ void fw_studio_stop(FwStudio *studio);
 /** Shows and sends one OSC message, and waits for its reply or for the end of its job. */
 bool fw_studio_send(FwStudio *studio, FwStudioPart part, const char *const *message,
                     FwError *error);
+
+bool fw_studio_move_microphone(FwStudio *studio, int position, FwError *error);
 
 /**
  * Reads the numbers of the next line of the reply that has this address. Start with `*cursor` NULL.
