@@ -80,7 +80,8 @@ def test_subwoofers_and_bare_drivers_have_their_own_bands(tmp_path):
     low, bass, middle = gain_db(response("2.1", 3), [25, 80, 2000])
     assert low > bass - 4 and middle < bass - 35
     woofer, tweeter = (response("two-way", speaker) for speaker in (3, 4))
-    assert np.diff(gain_db(woofer, [200, 15000])) < -18 and np.diff(gain_db(tweeter, [200, 3000])) > 24
+    assert np.diff(gain_db(woofer, [200, 15000])) < -18
+    assert np.diff(gain_db(tweeter, [200, 3000])) > 24
     for way in (woofer, tweeter):
         arrival = np.argmax(abs(way) > 0.1 * abs(way).max())
         assert arrival == pytest.approx(2.708 / 343 * RATE, abs=15)

@@ -1,87 +1,167 @@
-// The curves and figures of the correction, one channel at a time, and the report.
+// The curves and figures of the correction, one sum or loudspeaker at a time, and the report.
 
-import { channelName } from "./channels.js";
+import { allChannels, channelLabel, channelName, channelsOf } from "./channels.js";
+import { curveOf, known, RESPONSES, subjectOf } from "./curves.js";
 import * as daemon from "./daemon.js";
-import { all, button, byId, countFromOne, element, fixed, press } from "./dom.js";
+import { button, byId, element, fixed, press, sentence } from "./dom.js";
 import { Plot } from "./plot.js";
 import { TargetEditor } from "./target.js";
 
-/** @typedef {import("./plot.js").Curve} Curve */
+/** @typedef {import("./curves.js").Subject} Subject */
 
-const RESPONSES = ["measured", "target", "predicted", "uncorrected", "verified"];
 const FIGURES = ["before", "predicted", "uncorrected", "verified"];
-const USUAL_BAND = { low: 20, high: 20000 };
+const BASS_HZ = { low: 20, high: 300 };
+const TONES = 6;
 
-/** @type {Map<string, Curve>} By name and channel. */
-const curves = new Map();
-/** @type {Map<number, {deviationsDb: number[], band: import("./plot.js").Range}>} */
-const figures = new Map();
-/** @type {Map<number, number[]>} Before and predicted, for the average of the positions. */
-const averagesDb = new Map();
-let shownChannel = 1;
-
-/** @param {string} name */
-const curveOf = (name, channel = shownChannel) => curves.get(`${name} ${channel}`) ?? [];
+/** @type {number | string | undefined} A channel or a sum's inputs, once the user has chosen. */
+let chosen;
 
 const responsePlot = new Plot(byId("response-plot"));
 const equaliserPlot = new Plot(byId("equaliser-plot"));
+const seatPlots = ["before", "after"].map((when) => new Plot(byId(`seats-${when}`), BASS_HZ));
 const targetEditor = new TargetEditor(responsePlot);
 
-function showResponses() {
-  const { deviationsDb = [], band = USUAL_BAND } = figures.get(shownChannel) ?? {};
-  responsePlot.show(
-    RESPONSES.map((name) => ({ name, curve: curveOf(name) })),
-    band,
-  );
-  targetEditor.follow(curveOf("target"), band);
-  FIGURES.forEach((name, index) => {
-    const known = deviationsDb[index] >= 0;
-    byId(`${name}-deviation`).textContent = known ? `${fixed(deviationsDb[index])} dB` : "–";
-  });
-  all("#channels button").forEach((node, index) => press(node, index + 1 === shownChannel));
+const allSums = () => [...known.subjects.keys()].filter((key) => typeof key === "string");
+
+/** What is heard comes first: one input through all its loudspeakers, if it has several. */
+function shownKey() {
+  const usual = allSums().find((inputs) => !inputs.includes("+")) ?? 1;
+  return chosen && [...allSums(), ...allChannels()].includes(chosen) ? chosen : usual;
 }
 
-/** The shown channel is drawn last, over the others. */
-function showEqualisers() {
-  const others = countFromOne(daemon.number("/status/channels"))
-    .filter((channel) => channel !== shownChannel)
-    .map((channel) => ({ name: "other", curve: curveOf("equaliser", channel) }));
-  equaliserPlot.show([...others, { name: "equaliser", curve: curveOf("equaliser") }]);
-  byId("equaliser-channel").textContent = channelName(shownChannel);
+/** @param {number} db */
+const inDecibels = (db) => (db >= 0 ? `${fixed(db)} dB` : "–");
+
+/** @param {number} number A seat or a channel. */
+const toneOf = (number) => `tone-${((number - 1) % TONES) + 1}`;
+
+/** @param {Subject} subject */
+function showResponses(subject) {
+  responsePlot.show(
+    RESPONSES.map((name) => ({ name, curve: curveOf(subject, name) })),
+    subject.band,
+  );
+  // A drag rewrites the whole target, which the band of left and right together does not span.
+  const whole = !String(shownKey()).includes("+");
+  targetEditor.follow(whole ? curveOf(subject, "target") : [], subject.band);
+  FIGURES.forEach((name, index) => {
+    byId(`${name}-deviation`).textContent = inDecibels(subject.deviationsDb[index]);
+  });
+}
+
+/**
+ * A family of curves as lines of different colours, and its key.
+ * @param {Subject} subject
+ * @param {string} name
+ * @param {(number: number) => string} nameOf
+ */
+function familyOf(subject, name, nameOf) {
+  const members = (subject.curves.get(name) ?? []).flatMap((curve, number) => ({ curve, number }));
+  return {
+    lines: members.map(({ curve, number }) => ({ name: toneOf(number), curve })),
+    key: members.map(({ number }) => element("li", { class: toneOf(number) }, nameOf(number))),
+  };
+}
+
+/** @param {Subject} subject */
+function showSeats(subject) {
+  const families = ["before", "after"].map((when) =>
+    familyOf(subject, `seat-${when}`, (seat) => `Position ${seat}`),
+  );
+  const band = { low: Math.max(subject.band.low, BASS_HZ.low), high: BASS_HZ.high };
+  const target = { name: "target", curve: curveOf(subject, "target") };
+  const both = families.flatMap(({ lines }) => lines);
+  byId("seats").hidden = families[0].lines.length < 2 || band.low >= band.high;
+  byId("seats-key").replaceChildren(...families[0].key);
+  ["before", "after"].forEach((when, index) => {
+    seatPlots[index].show([target, ...families[index].lines], band, both);
+    byId(`spread-${when}`).textContent = inDecibels(subject.spreadsDb[index]);
+  });
+}
+
+/**
+ * The shown channel is drawn last, over the others.
+ * @param {number} shown
+ */
+function showEqualisers(shown) {
+  const lineOf = (/** @type {number} */ channel) => ({
+    name: channel === shown ? "equaliser" : "other",
+    curve: curveOf(subjectOf(channel), "equaliser"),
+  });
+  equaliserPlot.show([...allChannels().filter((channel) => channel !== shown), shown].map(lineOf));
+  byId("equaliser-title").textContent = "Equaliser";
+  byId("equaliser-channel").textContent = channelName(shown);
+  byId("equaliser-key").replaceChildren();
+}
+
+/** @param {string} inputs */
+function sumName(inputs) {
+  const stereo = allSums().every((each) => ["1", "2", "1+2"].includes(each));
+  const names = new Map([
+    ["1", "Left input"],
+    ["2", "Right input"],
+    ["1+2", "Both"],
+  ]);
+  const paired = allSums().includes("1+2") && channelsOf("subwoofer").length < allChannels().length;
+  return (stereo && paired && names.get(inputs)) || sentence(subjectOf(inputs).title);
+}
+
+/** @param {string} inputs */
+function showDrives(inputs) {
+  const { lines, key } = familyOf(subjectOf(inputs), "drive", channelName);
+  equaliserPlot.show(lines);
+  byId("equaliser-title").textContent = "What each loudspeaker is sent";
+  byId("equaliser-channel").textContent = sumName(inputs);
+  byId("equaliser-key").replaceChildren(...key);
+}
+
+/**
+ * @param {number | string} key
+ * @param {Node | string} label
+ */
+function choiceOf(key, label) {
+  const choose = () => {
+    chosen = key;
+    showAll();
+  };
+  return button({ "data-subject": JSON.stringify(key) }, choose, label);
+}
+
+/**
+ * Buttons that stay the same are kept, so that a press or the focus outlasts new curves.
+ * @param {HTMLElement} group
+ * @param {HTMLElement[]} choices
+ */
+function offer(group, choices) {
+  const old = /** @type {HTMLElement[]} */ ([...group.children]);
+  const describe = (/** @type {HTMLElement[]} */ nodes) =>
+    nodes.map((node) => `${node.dataset.subject} ${node.textContent}`).join();
+  const shown = describe(old) === describe(choices) ? old : choices;
+  if (shown === choices) {
+    group.replaceChildren(...choices);
+  }
+  group.hidden = shown.length === 0;
+  shown.forEach((node) => press(node, node.dataset.subject === JSON.stringify(shownKey())));
 }
 
 function showAll() {
-  showResponses();
-  showEqualisers();
-}
-
-function listChannels() {
-  const channels = countFromOne(daemon.number("/status/channels"));
-  const choose = (/** @type {number} */ channel) => {
-    shownChannel = channel;
-    showAll();
-  };
-  byId("channels").replaceChildren(
-    ...channels.map((channel) => button({}, () => choose(channel), channelName(channel))),
+  const key = shownKey();
+  offer(
+    byId("sums"),
+    allSums().map((inputs) => choiceOf(inputs, sumName(inputs))),
   );
-  choose(Math.min(shownChannel, channels.length));
-}
-
-function collectCurves() {
-  for (const name of [...RESPONSES, "equaliser"]) {
-    daemon.on(`/curve/${name}`, (channel, lowHz, pointsPerOctave, ...levels) => {
-      const curve = levels.map((db, index) => ({ hz: lowHz * 2 ** (index / pointsPerOctave), db }));
-      curves.set(`${name} ${channel}`, curve);
-    });
+  offer(
+    byId("channels"),
+    allChannels().map((channel) => choiceOf(channel, channelLabel(channel))),
+  );
+  showResponses(subjectOf(key));
+  showSeats(subjectOf(key));
+  byId("sum-hint").hidden = typeof key !== "string";
+  if (typeof key === "string") {
+    showDrives(key);
+  } else {
+    showEqualisers(key);
   }
-  daemon.on("/curve/average", (channel, ...deviationsDb) => averagesDb.set(channel, deviationsDb));
-  daemon.on("/curve/figures", (channel, before, _predicted, verified, low, high) => {
-    const band = high > low ? { low, high } : USUAL_BAND;
-    const average = averagesDb.get(channel) ?? [-1, -1];
-    const samePlace = verified >= 0 ? [before, verified] : [-1, -1];
-    figures.set(channel, { deviationsDb: [...average, ...samePlace], band });
-  });
-  daemon.on("/curve/end", showAll);
 }
 
 /** The daemon makes the report afresh, and the browser fetches it when that job is done. */
@@ -101,12 +181,9 @@ function setUpReport() {
 }
 
 export function setUpDesign() {
-  collectCurves();
   setUpReport();
-  daemon.onConnect(() => {
-    listChannels();
-    daemon.send("/curve/get");
-  });
+  daemon.onConnect(showAll);
+  daemon.on("/curve/end", showAll);
   daemon.watch(["/status/profile"], () => {
     const name = daemon.text("/status/profile");
     byId("profile-file").setAttribute("download", `${name}.json`);

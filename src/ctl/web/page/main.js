@@ -1,9 +1,12 @@
 // Starts the page: the views, the link to the daemon, and what shows while that is down.
 
 import { bindPage } from "./bindings.js";
+import { setUpChannels } from "./channels.js";
+import { setUpCurves } from "./curves.js";
 import * as daemon from "./daemon.js";
 import { setUpDesign } from "./design.js";
 import { all, byId } from "./dom.js";
+import { setUpLoudspeakers } from "./loudspeakers.js";
 import { setUpMeasuring } from "./measure.js";
 import { setUpMeters } from "./meters.js";
 import { setUpNotices } from "./notices.js";
@@ -34,6 +37,8 @@ function showLink(link) {
 }
 
 bindPage();
+setUpChannels();
+setUpCurves();
 setUpNotices();
 setUpVolume();
 setUpMeters();
@@ -42,6 +47,7 @@ setUpSettings();
 setUpMeasuring();
 setUpSession();
 setUpDesign();
+setUpLoudspeakers();
 
 addEventListener("hashchange", showView);
 showView();

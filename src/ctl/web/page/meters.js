@@ -1,8 +1,8 @@
 // The level meters of the outputs and the microphone.
 
-import { channelName } from "./channels.js";
+import { allChannels, channelLabel } from "./channels.js";
 import * as daemon from "./daemon.js";
-import { byId, clamp, countFromOne, element, fixed } from "./dom.js";
+import { byId, clamp, element, fixed } from "./dom.js";
 
 const SPAN_DB = 72;
 const HOT_DBFS = -1;
@@ -13,7 +13,7 @@ const LINGER_MS = 1500;
 const partOfScale = (levelDbfs) => String(clamp(1 + levelDbfs / SPAN_DB, 0, 1));
 
 class Meter {
-  /** @param {string} name */
+  /** @param {Node | string} name */
   constructor(name) {
     this.bar = element("div", { class: "bar" }, element("i"), element("b"));
     this.reading = element("span", { class: "reading" }, "–");
@@ -62,8 +62,7 @@ export function setUpMeters() {
   /** @type {Meter[]} */
   let outputs = [];
   daemon.onConnect(() => {
-    const channels = countFromOne(daemon.number("/status/channels"));
-    outputs = channels.map((channel) => new Meter(channelName(channel)));
+    outputs = allChannels().map((channel) => new Meter(channelLabel(channel)));
     byId("meters").replaceChildren(...outputs.map(({ row }) => row));
   });
   daemon.on("/meter/rms", (...levels) => {

@@ -11,7 +11,7 @@ const MARGIN = { left: 36, right: 16, top: 22, bottom: 26 };
 const LEAST_SPAN_DB = 20;
 const MOST_SPAN_DB = 50;
 const STEP_DB = 5;
-const NARROW_PX = 480;
+const LEAST_DECADE_PX = 160;
 const LEAST_ROW_PX = 26;
 
 /**
@@ -45,7 +45,8 @@ function fitLevels(lines, band) {
 export class Plot {
   /** @type {Line[]} */
   #lines = [];
-  #band = SHOWN_HZ;
+  #shown;
+  #band;
   #frame;
   #grid = shape("g");
   #paths = shape("svg", { x: MARGIN.left, y: MARGIN.top });
@@ -55,8 +56,12 @@ export class Plot {
   overlay = shape("g");
   onDraw = () => {};
 
-  /** @param {HTMLElement} frame */
-  constructor(frame) {
+  /**
+   * @param {HTMLElement} frame
+   * @param {Range} [shownHz]
+   */
+  constructor(frame, shownHz = SHOWN_HZ) {
+    this.#shown = this.#band = shownHz;
     this.#frame = frame;
     frame.append(shape("svg", {}, this.#grid, this.#paths, this.overlay));
     this.#grid.setAttribute("aria-hidden", "true");
@@ -77,7 +82,7 @@ export class Plot {
 
   /** @param {number} hz */
   x(hz) {
-    const part = Math.log(hz / SHOWN_HZ.low) / Math.log(SHOWN_HZ.high / SHOWN_HZ.low);
+    const part = Math.log(hz / this.#shown.low) / Math.log(this.#shown.high / this.#shown.low);
     return MARGIN.left + this.width * part;
   }
 
@@ -89,11 +94,12 @@ export class Plot {
   /**
    * @param {Line[]} lines
    * @param {Range} [band] What the level axis is fitted to. The rest is shaded.
+   * @param {Line[]} [fitted] The lines that it is fitted to, so that plots can share one.
    */
-  show(lines, band = SHOWN_HZ) {
+  show(lines, band = this.#shown, fitted = lines) {
     this.#lines = lines.filter(({ curve }) => curve.length > 0);
     this.#band = band;
-    this.levels = fitLevels(this.#lines, band);
+    this.levels = fitLevels(fitted, band);
     this.#draw();
   }
 
@@ -121,8 +127,8 @@ export class Plot {
 
   #shading() {
     const spans = [
-      [SHOWN_HZ.low, this.#band.low],
-      [this.#band.high, SHOWN_HZ.high],
+      [this.#shown.low, this.#band.low],
+      [this.#band.high, this.#shown.high],
     ];
     return spans
       .filter(([from, to]) => to > from)
@@ -133,15 +139,16 @@ export class Plot {
   }
 
   #columns() {
-    const multiples = this.width < NARROW_PX ? [1] : [1, 2, 5];
+    const crowded = this.x(1000) - this.x(100) < LEAST_DECADE_PX;
+    const multiples = crowded ? [1] : [1, 2, 5];
     const bottom = MARGIN.top + this.height;
     return [10, 100, 1000, 10000]
       .flatMap((decade) => [1, 2, 5].map((multiple) => ({ hz: decade * multiple, multiple })))
-      .filter(({ hz }) => hz >= SHOWN_HZ.low && hz <= SHOWN_HZ.high)
+      .filter(({ hz }) => hz >= this.#shown.low && hz <= this.#shown.high)
       .flatMap(({ hz, multiple }) => {
         const x = this.x(hz);
         const line = shape("line", { class: "grid", x1: x, x2: x, y1: MARGIN.top, y2: bottom });
-        const first = hz === SHOWN_HZ.low;
+        const first = hz === this.#shown.low;
         const words = first ? `${hz} Hz` : hz < 1000 ? String(hz) : `${hz / 1000}k`;
         const label = shape("text", { class: "x", x, y: bottom + 18 }, words);
         return first || multiples.includes(multiple) ? [line, label] : [line];

@@ -1,8 +1,8 @@
 // Forms made from the daemon's own description of its settings, so that none can be missing.
 
 import * as daemon from "./daemon.js";
-import { all, byId, countFromOne, element, sentence } from "./dom.js";
-import { channelName } from "./channels.js";
+import { all, byId, element, sentence } from "./dom.js";
+import { allChannels, channelLabel } from "./channels.js";
 
 /** @typedef {import("./daemon.js").Description} Description */
 
@@ -105,11 +105,11 @@ function fillForms(signal) {
       only ? only.split(" ").includes(name) : !except.split(" ").includes(name);
     form.replaceChildren(...rowsFor(settings, wanted, signal));
   }
-  const trims = countFromOne(daemon.number("/status/channels")).map((channel) =>
+  const trims = allChannels().map((channel) =>
     element(
       "fieldset",
       {},
-      element("legend", {}, channelName(channel)),
+      element("legend", {}, channelLabel(channel)),
       ...rowsFor(`/channel/${channel}`, () => true, signal),
     ),
   );
