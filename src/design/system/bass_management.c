@@ -18,9 +18,15 @@ static bool lay_plain(FwProfile *profile, const FwSystem *system, const FwDesign
     bool ok = true;
     for (size_t n = 0; ok && n < system->output_count; n++) {
         const FwSystemOutput *output = &system->outputs[n];
+        double *mix = profile->outputs[n].mix;
+        double total = 0;
         for (size_t input = 0; input < system->input_count; input++) {
             const double extra_db = input == system->lfe_input ? options->bass.lfe_gain_db : 0;
-            profile->outputs[n].mix[input] = output->feed[input] * fw_db_to_gain(extra_db);
+            mix[input] = output->feed[input] * fw_db_to_gain(extra_db);
+            total += fabs(mix[input]);
+        }
+        for (size_t input = 0; total > 1 && input < system->input_count; input++) {
+            mix[input] /= total;
         }
         ok = output->kind == FW_OUTPUT_SUBWOOFER ? fw_crossover_add(profile, n, none, slope, error)
                                                  : fw_crossover_add(profile, n, slope, none, error);
