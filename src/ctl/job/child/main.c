@@ -32,10 +32,14 @@ static bool read_layout(FwChild *child, const char *bytes, FwError *error)
     FW_SCRATCH(scratch);
     const size_t size = child->order.config_bytes;
     FwConfig config = fw_config_defaults();
-    config.layout = child->layout = fw_layout_new(error);
-    return config.layout &&
-           fw_config_file_parse(memcpy(FW_TAKE(&scratch, char, size + 1), bytes, size),
-                                "the configuration", &config, error);
+    config.layout = fw_layout_new(error);
+    const bool read = config.layout &&
+                      fw_config_file_parse(memcpy(FW_TAKE(&scratch, char, size + 1), bytes, size),
+                                           "the configuration", &config, error);
+    child->layout = config.layout;
+    config.layout = NULL;
+    fw_config_free(&config);
+    return read;
 }
 
 static bool read_profile(FwChild *child, const char *text, FwError *error)
