@@ -199,6 +199,16 @@ FwNotedBand fw_notes_read_band(const FwProfile *profile, size_t output)
     return (FwNotedBand){options.band_hz, options.high_pass_hz};
 }
 
+double fw_notes_read_lowest_bass_hz(const FwProfile *profile, size_t output)
+{
+    static const FwSetting range = {.type = FW_SETTING_RANGE, .low = 1, .high = FW_MAX_RATE_HZ};
+    char key[KEY_SIZE];
+    make_key(key, output, "bass");
+    const char *text = fw_profile_note(profile, key);
+    FwRange hz;
+    return text && fw_setting_parse(&range, &hz, text, NULL) ? hz.low : INFINITY;
+}
+
 FwDesignOptions fw_notes_read_options(FwScratch *scratch, const FwProfile *profile, size_t output)
 {
     FwDesignOptions options = fw_design_defaults();

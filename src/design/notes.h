@@ -51,3 +51,6 @@ typedef struct FwNotedBand {
 
 /** What an output was designed for, or with SIZE_MAX what the options asked for. */
 FwNotedBand fw_notes_read_band(const FwProfile *profile, size_t output);
+
+/** From where a joint design has the output play the bass. INFINITY if it does not. */
+double fw_notes_read_lowest_bass_hz(const FwProfile *profile, size_t output);

@@ -92,7 +92,8 @@ static FwNotedBand choose_band(const Work *work, FwSignal signal, const double *
     const FwSet own = fw_system_outputs_of(work->system, fw_signal_inputs(signal));
     const FwRange open_hz = open_band(work, own);
     const FwUsableBand usable = fw_usable_band(&work->seats.grid, power, open_hz);
-    FwNotedBand band = fw_notes_read_band(work->profile, FW_NONE);
+    const FwNotedBand asked = fw_notes_read_band(work->profile, FW_NONE);
+    FwNotedBand band = asked;
     if (band.hz.low == 0 && band.high_pass_hz == 0 && usable.rolls_off) {
         band.high_pass_hz = fw_corner_for_edge(usable.hz.low);
     }
@@ -101,12 +102,17 @@ static FwNotedBand choose_band(const Work *work, FwSignal signal, const double *
 
     FwNotedBand lowest = {.hz = {INFINITY, 0}};
     double top_hz = 0;
+    double joint_hz = INFINITY;
     FW_EACH (n, own) {
         const FwNotedBand noted = fw_notes_read_band(work->profile, n);
         lowest = noted.hz.low < lowest.hz.low ? noted : lowest;
         top_hz = fmax(top_hz, noted.hz.high);
+        joint_hz = fmin(joint_hz, fw_notes_read_lowest_bass_hz(work->profile, n));
     }
-    if (lowest.hz.low > 0) {
+    if (isfinite(joint_hz)) {
+        band.hz.low = fmax(asked.hz.low, joint_hz);
+        band.high_pass_hz = fmax(asked.high_pass_hz, joint_hz);
+    } else if (lowest.hz.low > 0) {
         band = lowest;
     }
     band.hz = fw_range_overlap((FwRange){band.hz.low, top_hz > 0 ? top_hz : band.hz.high}, open_hz);
