@@ -37,5 +37,6 @@ extern const FwCommand fw_command_export;
 extern const FwCommand fw_command_process;
 extern const FwCommand fw_command_report;
 extern const FwCommand fw_command_inspect;
+extern const FwCommand fw_command_devices;
 extern const FwCommand fw_command_describe;
 extern const FwCommand fw_command_job;

@@ -10,7 +10,7 @@
 typedef struct Call {
     bool wait;
     bool follow;
-    bool awaits_curves;
+    const char *awaited; /**< The address that ends an answer which comes after /sync; or NULL. */
 } Call;
 
 static const FwSetting settings[] = {
@@ -23,7 +23,9 @@ static const FwSetting settings[] = {
 static void print_message(void *context, const FwMessage *message)
 {
     Call *call = context;
-    call->awaits_curves &= strcmp(message->address, "/curve/end") != 0;
+    if (call->awaited && strcmp(message->address, call->awaited) == 0) {
+        call->awaited = NULL;
+    }
     if (!call->follow && fw_follow_show(message)) {
         return;
     }
@@ -55,14 +57,16 @@ static FwArgument argument_for(const char *word)
 
 static bool converse(FwClient *client, Call *call, const FwMessage *message, FwError *error)
 {
-    call->awaits_curves = strcmp(message->address, "/curve/get") == 0;
+    call->awaited = strcmp(message->address, "/curve/get") == 0      ? "/curve/end"
+                    : strcmp(message->address, "/devices/list") == 0 ? "/devices/count"
+                                                                     : NULL;
     if (!fw_client_request(client, message, error)) {
         return false;
     }
     if (call->wait && fw_client_has_job(client)) {
         fw_follow_catch_signals();
     }
-    while ((call->wait && fw_client_has_job(client)) || call->awaits_curves || call->follow) {
+    while ((call->wait && fw_client_has_job(client)) || call->awaited || call->follow) {
         if (!fw_follow_turn(client, error)) {
             return false;
         }

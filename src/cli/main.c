@@ -7,10 +7,10 @@
 #include <string.h>
 
 static const FwCommand *const commands[] = {
-    &fw_command_serve,   &fw_command_ctl,      &fw_command_session, &fw_command_sim,
-    &fw_command_demo,    &fw_command_stimulus, &fw_command_analyse, &fw_command_design,
-    &fw_command_import,  &fw_command_export,   &fw_command_process, &fw_command_report,
-    &fw_command_inspect, &fw_command_describe, &fw_command_job,
+    &fw_command_serve,   &fw_command_ctl,      &fw_command_session,  &fw_command_sim,
+    &fw_command_demo,    &fw_command_stimulus, &fw_command_analyse,  &fw_command_design,
+    &fw_command_import,  &fw_command_export,   &fw_command_process,  &fw_command_report,
+    &fw_command_inspect, &fw_command_devices,  &fw_command_describe, &fw_command_job,
 };
 
 static void list_commands(FILE *stream)

@@ -8,6 +8,7 @@
 #include "ctl/commands/calibration.h"
 #include "ctl/commands/clients.h"
 #include "ctl/commands/controls.h"
+#include "ctl/commands/devices.h"
 #include "ctl/commands/jobs.h"
 #include "ctl/commands/positions.h"
 #include "ctl/commands/profiles.h"
@@ -54,6 +55,7 @@ typedef struct Daemon {
     FwCalibrationCommands calibration_commands;
     FwClientCommands client_commands;
     FwControlCommands control_commands;
+    FwDeviceCommands device_commands;
     FwJobCommands job_commands;
     FwPositionCommands position_commands;
     FwProfileCommands profile_commands;
@@ -305,6 +307,8 @@ static bool bind_commands(Daemon *daemon, FwError *error)
                            &daemon->peers, daemon->network, daemon->stream};
     daemon->control_commands =
         (FwControlCommands){config, values, daemon->mixer, jobs, plotter, daemon->autosave};
+    daemon->device_commands =
+        (FwDeviceCommands){daemon->loop, daemon->feedback, .stream = daemon->stream};
     daemon->job_commands = (FwJobCommands){&values->status, jobs, plotter};
     daemon->position_commands =
         (FwPositionCommands){state, config->channels, values, tasks, jobs, plotter};
@@ -313,6 +317,7 @@ static bool bind_commands(Daemon *daemon, FwError *error)
     fw_calibration_commands_bind(&daemon->calibration_commands, daemon->dispatcher);
     fw_client_commands_bind(&daemon->client_commands, daemon->dispatcher);
     fw_control_commands_bind(&daemon->control_commands, daemon->dispatcher);
+    fw_device_commands_bind(&daemon->device_commands, daemon->dispatcher);
     fw_job_commands_bind(&daemon->job_commands, daemon->dispatcher);
     fw_position_commands_bind(&daemon->position_commands, daemon->dispatcher);
     fw_profile_commands_bind(&daemon->profile_commands, daemon->dispatcher);

@@ -1,7 +1,7 @@
 /* What a backend provides, and what all backends share. */
 #pragma once
 
-#include "host/host.h"
+#include "host/endpoints.h"
 
 #include <stdatomic.h>
 
@@ -13,8 +13,10 @@ typedef struct FwHostBackend {
     FwHostFormat (*format)(const FwHost *host);
     /** Does the control thread's share of `events`, and explains FW_HOST_ENDED. */
     void (*attend)(FwHost *host, unsigned events, FwError *reason);
-    void (*set_added_latency)(FwHost *host, size_t frames); /**< May be NULL. */
-    void (*set_freewheel)(FwHost *host, bool freewheel);    /**< May be NULL. */
+    void (*set_added_latency)(FwHost *host, size_t frames);         /**< May be NULL. */
+    void (*set_freewheel)(FwHost *host, bool freewheel);            /**< May be NULL. */
+    bool (*pause)(FwHost *host, FwError *error);                    /**< May be NULL. */
+    void (*list_ports)(const FwHost *host, FwEndpoints *endpoints); /**< May be NULL. */
 } FwHostBackend;
 
 struct FwHost {

@@ -69,6 +69,16 @@ bool fw_host_start(FwHost *host, FwHostProcess *process, void *context, FwError 
     return host->backend->start(host, error);
 }
 
+bool fw_host_can_pause(const FwHost *host)
+{
+    return host->backend->pause != NULL;
+}
+
+bool fw_host_pause(FwHost *host, FwError *error)
+{
+    return host->backend->pause(host, error);
+}
+
 int fw_host_descriptor(const FwHost *host)
 {
     return host->doorbell;

@@ -167,6 +167,13 @@ FwHostFormat fw_host_format(const FwHost *host);
 
 bool fw_host_start(FwHost *host, FwHostProcess *process, void *context, FwError *error);
 
+/**
+ * In place of closing after FW_HOST_RATE, where the host can: `process` is no longer called, the
+ * format has the new rate, and it may be started again.
+ */
+bool fw_host_can_pause(const FwHost *host);
+bool fw_host_pause(FwHost *host, FwError *error);
+
 /** Realtime. Is readable when fw_host_poll() has work. */
 int fw_host_descriptor(const FwHost *host);
 

@@ -10,9 +10,16 @@
  */
 #pragma once
 
-#include "base/error.h"
+#include "base/setting.h"
 
 bool fw_links_check(const char *links, int channels, FwError *error);
 
-/** Whether `links` ties `channel`, counted from 0, to the port with the full name `port`. */
+/** What `links` says of `channel`, counted from 0; empty if nothing. */
+void fw_links_entry(const char *links, int channel, char entry[FW_TEXT_SIZE]);
+
+/** Whether `links` ties `channel` to the port with the full name `port`. */
 bool fw_links_match(const char *links, int channel, const char *port);
+bool fw_links_match_any_case(const char *links, int channel, const char *port);
+
+/** Turns a port's name into an entry for it: ? replaces what links or a file would misread. */
+void fw_links_disguise(char *port);

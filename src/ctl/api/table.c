@@ -22,6 +22,8 @@ static const FwParameter commands[] = {
     COMMAND("/subscribe", "", "[PORT]", "send all state now, then changes and meters"),
     COMMAND("/unsubscribe", "", "", "stop that"),
     COMMAND("/sync", "f", "NUMBER", "echo the number once earlier messages have taken effect"),
+    COMMAND("/devices/list", "", "",
+            "send /devices/entry for each card's direction and each port, then /devices/count"),
 
     COMMAND("/profile/load", "s", "NAME", "play profiles/NAME.json"),
     COMMAND("/profile/save", "s", "NAME", "store the active profile as profiles/NAME.json"),
@@ -62,6 +64,11 @@ static const FwParameter commands[] = {
 static const FwParameter events[] = {
     EVENT("/error", "s", "TEXT", "a message was refused, or something went wrong"),
     EVENT("/warning", "s", "TEXT", "something is not as asked, but it goes on"),
+    EVENT("/devices/entry", "sssssssfff",
+          "BACKEND DIRECTION NAME TITLE MICROPHONE STATE FORMATS LEAST_CHANNELS MOST_CHANNELS HZ...",
+          "alsa or jack; playback or capture; NAME is for the configuration; MICROPHONE is a known "
+          "model or empty; free, busy, denied or failed"),
+    EVENT("/devices/count", "f", "COUNT", "the end of that list"),
     EVENT("/job/accepted", "s", "JOB", "to the sender: /job/done or /job/failed will follow"),
     EVENT("/job/progress", "sfs", "JOB FRACTION STEP", "how far the job is"),
     EVENT("/job/done", "ss", "JOB SUMMARY", "the job has ended well"),

@@ -1,6 +1,7 @@
 #include "ctl/audio/connection.h"
 
 #include "base/memory.h"
+#include "host/devices.h"
 
 #include <stdlib.h>
 
@@ -36,6 +37,7 @@ typedef struct Visit {
     void *context;
     FwHostFormat format; /**< Afterwards. */
     bool outdated;
+    bool paused;
 } Visit;
 
 static void attend(void *context, int fd, short events);
@@ -110,7 +112,11 @@ static void visited(const Visit *visit, const FwTask *task, FwConnectionEvent ev
             attend(connection, fd, 0);
         }
     }
-    if (visit->outdated) {
+    if (visit->paused) {
+        connection->format = visit->format;
+        connection->started = false;
+        connection->listener(connection->context, FW_CONNECTION_PAUSED, &task->error);
+    } else if (visit->outdated) {
         connection->listener(connection->context, FW_CONNECTION_OUTDATED, &task->error);
     } else {
         announce(connection, task, event);
@@ -145,6 +151,11 @@ void fw_connection_start(FwConnection *connection, FwHostProcess *process, void 
 static bool poll_host(Visit *visit, FwTask *task)
 {
     const unsigned ending = fw_host_poll(visit->host, &task->error) & FW_HOST_ENDED;
+    if (ending == FW_HOST_RATE && fw_host_can_pause(visit->host)) {
+        visit->paused = fw_host_pause(visit->host, &task->error);
+        visit->format = fw_host_format(visit->host);
+        return false;
+    }
     if (ending) {
         visit->outdated = ending == FW_HOST_RATE;
         return false;
@@ -195,6 +206,35 @@ void fw_connection_close(FwConnection *connection)
     connection->host = NULL;
     connection->started = false;
     queue_close(connection->tasks, FW_UNASKED, &visit);
+}
+
+typedef struct Listing {
+    const FwHost *host;
+    FwEndpointsListener *listener;
+    void *context;
+    FwEndpoints endpoints;
+} Listing;
+
+/** With no server there are no ports, which is no failure. */
+static bool list_devices(Listing *listing, FwTask *task)
+{
+    fw_devices_list(listing->host, &listing->endpoints, &task->error);
+    return true;
+}
+
+static void listed(Listing *listing, FwTask *task)
+{
+    (void)task;
+    listing->listener(listing->context, &listing->endpoints);
+    free(listing->endpoints.items);
+}
+
+FW_TASK(queue_list, Listing, list_devices, listed)
+
+void fw_connection_list_devices(FwConnection *connection, FwEndpointsListener *listener,
+                                void *context)
+{
+    queue_list(connection->tasks, FW_UNASKED, &(Listing){connection->host, listener, context, {0}});
 }
 
 FwHostFormat fw_connection_format(const FwConnection *connection)

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "ctl/task.h"
-#include "host/host.h"
+#include "host/endpoints.h"
 
 typedef struct FwConnection FwConnection;
 
@@ -15,10 +15,11 @@ typedef enum FwConnectionEvent {
     FW_CONNECTION_CHANGED,  /**< Its format, or its count of xruns. */
     FW_CONNECTION_FAILED,   /**< It could not open or start, or has been lost. Close it. */
     FW_CONNECTION_OUTDATED, /**< The rate has changed. Close it, and open another at once. */
-    FW_CONNECTION_CLOSED,   /**< The audio callback is not running, and is not called again. */
+    FW_CONNECTION_PAUSED, /**< The rate has changed, and the callback is let go. Start it again. */
+    FW_CONNECTION_CLOSED, /**< The audio callback is not running, and is not called again. */
 } FwConnectionEvent;
 
-/** On the loop. `reason` comes with FW_CONNECTION_FAILED and FW_CONNECTION_OUTDATED. */
+/** On the loop. `reason` comes with a failure and with a change of rate. */
 typedef void FwConnectionListener(void *context, FwConnectionEvent event, const FwError *reason);
 
 /** `host_tasks` serves nothing else. */
@@ -32,6 +33,13 @@ void fw_connection_free(FwConnection *connection);
 void fw_connection_open(FwConnection *connection, const FwHostSettings *settings);
 void fw_connection_start(FwConnection *connection, FwHostProcess *process, void *context);
 void fw_connection_close(FwConnection *connection);
+
+/** On the loop. The list lasts for this call. */
+typedef void FwEndpointsListener(void *context, const FwEndpoints *endpoints);
+
+/** In any state. */
+void fw_connection_list_devices(FwConnection *connection, FwEndpointsListener *listener,
+                                void *context);
 
 /** As last heard. */
 FwHostFormat fw_connection_format(const FwConnection *connection);

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "ctl/audio/connection.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -86,16 +85,21 @@ static void open_host(void *context)
     fw_connection_open(stream->connection, &stream->parts.config->host);
 }
 
-static void close_host(FwStream *stream, const char *reason)
+static void stop_running(FwStream *stream, State next, const char *reason)
 {
     const bool was_running = stream->state == STATE_RUNNING;
-    stream->state = STATE_CLOSING;
-    fw_connection_close(stream->connection);
+    stream->state = next;
     say_why(stream, "waiting for audio", reason);
     fw_stream_refresh_status(stream);
     if (was_running) {
         announce(stream, FW_STREAM_LOST);
     }
+}
+
+static void close_host(FwStream *stream, const char *reason)
+{
+    fw_connection_close(stream->connection);
+    stop_running(stream, STATE_CLOSING, reason);
 }
 
 /** An absent card is cheap to look for, but one that opens in vain may click each time. */
@@ -216,7 +220,7 @@ static bool free_engine(const Upkeep *upkeep, FwTask *task)
 
 FW_TASK(queue_free, Upkeep, free_engine, fw_task_only_report)
 
-static void host_closed(FwStream *stream)
+static void drop_engine(FwStream *stream)
 {
     if (stream->engine) {
         const FwEngineCounts counts = fw_engine_counts(stream->engine);
@@ -229,6 +233,19 @@ static void host_closed(FwStream *stream)
     fw_callback_free(stream->callback);
     stream->callback = NULL;
     stream->engine = NULL;
+}
+
+static void host_paused(FwStream *stream, const char *reason)
+{
+    stop_running(stream, STATE_OPENING, reason);
+    drop_engine(stream);
+    announce(stream, FW_STREAM_CLOSED);
+    host_opened(stream);
+}
+
+static void host_closed(FwStream *stream)
+{
+    drop_engine(stream);
     stream->state = STATE_WAITING;
     announce(stream, FW_STREAM_CLOSED);
     if (!stream->stopping) {
@@ -257,9 +274,11 @@ static void follow_host(void *context, FwConnectionEvent event, const FwError *r
         host_failed(stream, reason);
         break;
     case FW_CONNECTION_OUTDATED:
-        /* A server's next client may read the old rate again, so only cards go on at once. */
-        stream->pause_s = stream->parts.config->host.backend == FW_BACKEND_ALSA ? 0 : retry_s;
+        stream->pause_s = 0;
         close_host(stream, reason->message);
+        break;
+    case FW_CONNECTION_PAUSED:
+        host_paused(stream, reason->message);
         break;
     case FW_CONNECTION_CLOSED:
         host_closed(stream);
@@ -400,4 +419,9 @@ const char *fw_stream_mic_trouble(const FwStream *stream)
 void fw_stream_set_recording(FwStream *stream, bool recording)
 {
     fw_connection_set_recording(stream->connection, recording);
+}
+
+void fw_stream_list_devices(FwStream *stream, FwEndpointsListener *listener, void *context)
+{
+    fw_connection_list_devices(stream->connection, listener, context);
 }

@@ -3,6 +3,7 @@
 
 #include "ctl/audio/active_profile.h"
 #include "ctl/audio/callback.h"
+#include "ctl/audio/connection.h"
 #include "ctl/audio/mixer.h"
 #include "ctl/task.h"
 
@@ -60,3 +61,6 @@ const char *fw_stream_mic_trouble(const FwStream *stream);
 
 /** While on, a microphone with its own clock is resampled at a fixed ratio. */
 void fw_stream_set_recording(FwStream *stream, bool recording);
+
+/** Asks the host's thread, which answers later, or never if it hangs. */
+void fw_stream_list_devices(FwStream *stream, FwEndpointsListener *listener, void *context);

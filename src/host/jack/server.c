@@ -13,6 +13,10 @@
 
 #define SOCKET_FOLDER "/dev/shm"
 
+enum {
+    PIPEWIRE_MAJOR_VERSION = 3 /* JACK1 and JACK2 say 0 or 1. */
+};
+
 static const double PATIENCE_SECONDS = 0.5;
 
 /** libjack would print five lines at every attempt to reach a server that is not there. */
@@ -70,7 +74,9 @@ static int wait_for_turn(void)
 static void explain_refusal(jack_status_t status, const char *name, FwError *error)
 {
     const char *server = getenv("JACK_DEFAULT_SERVER");
-    if (status & JackServerFailed) {
+    if (status & JackServerFailed && fw_jack_is_pipewire()) {
+        fw_error_set(error, FW_ERR_SYSTEM, "PipeWire is not running for this user");
+    } else if (status & JackServerFailed) {
         fw_error_set(error, FW_ERR_SYSTEM,
                      "the JACK server \"%.100s\" is not running for this user; start jackd, or "
                      "use pw-jack for PipeWire",
@@ -100,6 +106,14 @@ jack_client_t *fw_jack_join(const char *name, FwError *error)
         explain_refusal(status, name, error);
     }
     return client;
+}
+
+bool fw_jack_is_pipewire(void)
+{
+    int major = 0;
+    int unused;
+    jack_get_version(&major, &unused, &unused, &unused);
+    return major >= PIPEWIRE_MAJOR_VERSION;
 }
 
 void fw_jack_leave(jack_client_t *client, pid_t farewell_thread)

@@ -13,5 +13,8 @@ enum {
 /** Takes exactly this name, and starts no server. From here on the process ignores SIGPIPE. */
 jack_client_t *fw_jack_join(const char *name, FwError *error);
 
+/** Whether libjack is PipeWire's. */
+bool fw_jack_is_pipewire(void);
+
 /** `farewell_thread` is the thread that ran the shutdown callback, or 0. */
 void fw_jack_leave(jack_client_t *client, pid_t farewell_thread);

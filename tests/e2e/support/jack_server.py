@@ -177,8 +177,9 @@ class Probe:
 class JackServer:
     """`jackd -d dummy` under a name of its own."""
 
-    def __init__(self, name):
-        self.name = name
+    def __init__(self, name, probed=True):
+        """libjack serves one server in a process, so a second one must go without a Probe."""
+        self.name, self._probed = name, probed
         self.rate = self.period = self.process = None
         self._probe = None
         self._holds_slot = False
@@ -201,6 +202,9 @@ class JackServer:
             self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL,
                                             stderr=subprocess.DEVNULL)
         assert not self.process.returncode, "jackd has ended; are eight servers running already?"
+        if not self._probed:
+            return subprocess.run(["jack_lsp", "--server", self.name],
+                                  capture_output=True).returncode == 0
         with suppress(jack.JackOpenError):
             self._probe = Probe(self.name)
         return self._probe
@@ -264,3 +268,11 @@ def absent_jack(monkeypatch):
 def jack_server(absent_jack):
     """A running synchronous JackServer at 48 kHz, with a period of 256 frames."""
     return absent_jack.start()
+
+
+@pytest.fixture
+def second_jack(absent_jack):
+    """Another JackServer that has not started. It has no Probe."""
+    server = JackServer(f"{absent_jack.name}-2", probed=False)
+    yield server
+    server.clean_up()

@@ -67,8 +67,8 @@ class PipeWire:
 
 
 @pytest.fixture
-def pipewire(monkeypatch):
-    """A running PipeWire, which programs under `pw-jack` will find."""
+def pipewire_folder(monkeypatch):
+    """Where a PipeWire that the test starts will listen, and programs will look for it."""
     # A socket's path is limited to about a hundred bytes, which pytest's folders may pass.
     with tempfile.TemporaryDirectory() as folder:
         for name in [name for name in os.environ if name.startswith(("PIPEWIRE_", "JACK_"))]:
@@ -78,9 +78,15 @@ def pipewire(monkeypatch):
         monkeypatch.setenv("DISABLE_RTKIT", "1")
         for bus in ("SESSION", "SYSTEM"):
             monkeypatch.setenv(f"DBUS_{bus}_BUS_ADDRESS", f"unix:path={folder}/no-bus")
-        server = PipeWire(Path(folder))
-        try:
-            server.start()
-            yield server
-        finally:
-            server.kill()
+        yield Path(folder)
+
+
+@pytest.fixture
+def pipewire(pipewire_folder):
+    """A running PipeWire, which programs under `pw-jack` will find."""
+    server = PipeWire(pipewire_folder)
+    try:
+        server.start()
+        yield server
+    finally:
+        server.kill()

@@ -2,6 +2,7 @@
 #include "host/links.h"
 #include "support/check.h"
 
+#include <stdio.h>
 #include <string.h>
 
 TEST(each_entry_serves_its_own_channel)
@@ -34,6 +35,25 @@ TEST(one_channel_takes_several_ports_and_wildcards)
     assert_false(fw_links_match(links, 1, "player-7:right"));
 }
 
+TEST(case_counts_unless_it_is_waived)
+{
+    const char *port = "Umik-1  Gain: 18dB Analog Stereo:capture_FL";
+    assert_false(fw_links_match("*UMIK*:capture_FL", 0, port));
+    assert_true(fw_links_match_any_case("*UMIK*:capture_FL", 0, port));
+    assert_false(fw_links_match_any_case("*UMIK*:capture_FR", 0, port));
+}
+
+TEST(a_disguised_name_is_one_entry_that_matches_its_port_alone)
+{
+    const char *port = " DAC, rear #2 | \"A\u00A0*\" ;\n:playback_1";
+    char entry[64];
+    snprintf(entry, sizeof entry, "%s", port);
+    fw_links_disguise(entry);
+    assert_string_equal(entry, "?DAC? rear ?2 ? ?A???? ??:playback_1");
+    assert_true(fw_links_match(entry, 0, port));
+    assert_false(fw_links_match(entry, 1, port));
+}
+
 TEST(mistakes_are_named)
 {
     FwError error;
@@ -59,6 +79,8 @@ int main(void)
         cmocka_unit_test(each_entry_serves_its_own_channel),
         cmocka_unit_test(a_number_sign_is_the_channel),
         cmocka_unit_test(one_channel_takes_several_ports_and_wildcards),
+        cmocka_unit_test(case_counts_unless_it_is_waived),
+        cmocka_unit_test(a_disguised_name_is_one_entry_that_matches_its_port_alone),
         cmocka_unit_test(mistakes_are_named),
         cmocka_unit_test(a_microphone_may_not_be_a_music_input),
     };

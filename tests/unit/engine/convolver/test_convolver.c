@@ -73,7 +73,7 @@ TEST(the_split_changes_no_bit)
         float *in_place = uniform_noise(&scratch, frames, 2);
         FwRandom random = {3};
         for (size_t done = 0, period; done < frames; done += period) {
-            period = fw_min_size(fw_random_bits(&random) % 700, frames - done);
+            period = fw_min_size((size_t)(fw_random_bits(&random) % 700), frames - done);
             fw_convolver_run(convolver, in_place + done, (float *[]){in_place + done}, period);
         }
         assert_memory_equal(in_place, whole, frames * sizeof *whole);

@@ -49,8 +49,8 @@ static void run(FwFirMatrix *matrix, Buffers inputs, Buffers outputs, size_t cal
 {
     FwRandom random = {1};
     for (size_t done = 0, frames; done < FRAMES; done += frames) {
-        frames =
-            fw_min_size(call_frames ? call_frames : fw_random_bits(&random) % 700, FRAMES - done);
+        frames = fw_min_size(call_frames ? call_frames : (size_t)(fw_random_bits(&random) % 700),
+                             FRAMES - done);
         const float *from[BUFFERS];
         float *to[BUFFERS];
         for (size_t i = 0; i < BUFFERS; i++) {
