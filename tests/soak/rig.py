@@ -24,14 +24,15 @@ METHODS = ("auto", "parallel", "minimum-phase", "linear-phase", "mixed-phase")
 Resources = namedtuple("Resources", "resident_mb descriptors threads")
 
 
-class Tone:
-    """The running tone.c. Its counts and extremes are those since forget()."""
+class Client:
+    """A program of this folder, which runs until its standard input ends."""
 
-    def __init__(self, server):
-        self.process = subprocess.Popen([BUILD / "tests" / "soak" / "tone"], bufsize=0,
+    def __init__(self, server, program):
+        self.process = subprocess.Popen([BUILD / "tests" / "soak" / program], bufsize=0,
                                         stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                                         env={**os.environ, "JACK_DEFAULT_SERVER": server.name})
-        self.frames = self.moving_frames = self.xruns = self.greatest_gain = self.greatest_step = 0
+        # Two clients of one name that open at once get in each other's way, even on two servers.
+        assert self.process.stdout.readline(), f"{program} did not start"
 
     def __enter__(self):
         return self
@@ -42,6 +43,14 @@ class Tone:
             self.process.wait(DEADLINE_S)
         finally:
             self.process.kill()
+
+
+class Tone(Client):
+    """The running tone.c. Its counts and extremes are those since forget()."""
+
+    def __init__(self, server):
+        super().__init__(server, "tone")
+        self.frames = self.moving_frames = self.xruns = self.greatest_gain = self.greatest_step = 0
 
     def listen(self):
         """Catch up with the sound, and return its gain now."""

@@ -5,6 +5,7 @@
  * complex number. Divided by the tone, it is the gain at that very frame, so a click, a gap or a
  * repeated period all show as a step in it.
  *
+ * It prints an empty line once it runs.
  * Each line on standard input is answered with a line of JSON about the sound since the last one.
  */
 #include <complex.h>
@@ -153,6 +154,8 @@ int main(void)
     if (!client || !start(&tone, client)) {
         return EXIT_FAILURE;
     }
+    puts("");
+    fflush(stdout);
     while (getchar() != EOF) {
         answer(&tone);
     }
