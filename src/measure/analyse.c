@@ -66,14 +66,14 @@ static FwTakeRow read_row(const FwAlignment *alignment, FwMeasurement *measureme
 static bool judge(const FwEvidence *evidence, FwFindings *findings)
 {
     static bool (*const checks[])(const FwEvidence *, FwFindings *) = {
-        fw_check_standby, fw_check_timing, fw_check_subwoofer_standby,
-        fw_check_gain,    fw_check_bands,  fw_check_clicks,
+        fw_check_timing, fw_check_subwoofer_standby, fw_check_gain, fw_check_bands, fw_check_clicks,
     };
     /* A line-up is there to put these right, so it has to give its figures. */
     const bool is_line_up = evidence->take->stimulus->spec.kind == FW_STIMULUS_LINE_UP;
     const bool force = evidence->options->force || is_line_up;
     fw_sort_levels(evidence);
-    if (!survives(fw_check_presence(evidence, findings), force && !is_line_up, findings)) {
+    if (!survives(fw_check_presence(evidence, findings), force && !is_line_up, findings) ||
+        !survives(fw_check_standby(evidence, findings), evidence->options->force, findings)) {
         return false;
     }
     for (size_t i = 0; i < FW_COUNT(checks); i++) {

@@ -12,7 +12,7 @@ static const double transform_bytes_per_point = 24;
 static const double fixed_bytes = 30e6;
 
 /** The spectra that are made of a response, of up to four times its length. */
-static const double bytes_per_response_frame = 160;
+static const double bytes_per_response_frame = 80;
 
 /** The longest stretch that is transformed whole. */
 static double longest_transform(const FwStimulus *stimulus, double frames)

@@ -51,6 +51,9 @@ FwRecovery fw_recovery_for(const FwStimulusSpec *spec, const FwFindings *finding
     case FW_REFUSAL_NONE:
         break;
     }
+    if (fw_findings_have(findings, FW_WARNING_STANDBY)) {
+        return FW_RECOVERY_WAKE;
+    }
     if (fw_findings_have(findings, FW_WARNING_PASSING_SOUND) ||
         fw_findings_have(findings, FW_WARNING_MOVEMENT)) {
         return repeat;
@@ -74,6 +77,7 @@ FwStimulusSpec fw_lengthened(FwStimulusSpec spec, double shortfall_db)
 int fw_weigh_warnings(const FwFindings *findings)
 {
     return fw_findings_have(findings, FW_WARNING_NOISE) +
+           2 * fw_findings_have(findings, FW_WARNING_STANDBY) +
            2 * fw_findings_have(findings, FW_WARNING_PASSING_SOUND) +
            2 * fw_findings_have(findings, FW_WARNING_MOVEMENT);
 }

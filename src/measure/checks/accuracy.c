@@ -87,27 +87,45 @@ static double bearable_share(double freedom)
     return fw_square((sqrt(fw_square(beat) + 4 * limit) - beat) / 2);
 }
 
+/** How many independent values the noise has in a sixth of an octave. A tone has few. */
+static double freedom_at(const FwEvidence *evidence, double hz)
+{
+    const double tone_freedom = 3;
+    const double telling_db = 6;
+    const FwMeasurement *measurement = evidence->measurement;
+    const FwTakeRow *row = &evidence->rows[measurement->main_level];
+    if (measurement->magnitude_only) {
+        return 1;
+    }
+    const double seconds = (double)measurement->response.frames / measurement->response.rate_hz;
+    const double width_hz = hz * (exp2(sixth_octave / 2) - exp2(-sixth_octave / 2));
+    const bool is_hum =
+        hz < fw_top_of_hum_hz(evidence) &&
+        fw_curve_at(&row->steady_snr, hz) > fw_curve_at(&row->level->snr, hz) + telling_db;
+    return fw_clamp(width_hz * seconds, 1, is_hum ? tone_freedom : INFINITY);
+}
+
 void fw_judge_accuracy(const FwEvidence *evidence, FwRange band_hz, FwFindings *findings)
 {
     const FwMeasurement *measurement = evidence->measurement;
-    const FwCurve *snr = &measurement->levels[measurement->main_level].snr;
+    /* What lies beside a step is mostly the room, which has not settled, and no noise. */
+    const FwTakeRow *row = &evidence->rows[measurement->main_level];
+    const FwCurve *snr = measurement->magnitude_only ? &row->steady_snr : &row->level->snr;
     if (snr->count == 0 || band_hz.high == 0) {
         return;
     }
     FW_SCRATCH(scratch);
     const FwSpectrum spectrum = main_spectrum(&scratch, measurement);
-    const double seconds = (double)measurement->response.frames / spectrum.rate_hz;
     FwCurve points = fw_curve_new_octaves(band_hz.low, band_hz.high * 1.01, 12);
     FwRange spoilt_hz = {INFINITY, 0};
     double *excesses = FW_TAKE(&scratch, double, points.count);
     size_t count = 0;
     for (size_t i = 0; i < points.count; i++) {
         const double hz = points.hz[i];
-        const double width_hz = hz * (exp2(sixth_octave / 2) - exp2(-sixth_octave / 2));
-        const double freedom = measurement->magnitude_only ? 1 : fmax(width_hz * seconds, 1);
         const double dip = fw_smooth_at(&spectrum, hz, 2 * sixth_octave) /
                            fw_smooth_at(&spectrum, hz, 0.75 * sixth_octave);
-        const double excess = dip * fw_db_to_power(-fw_curve_at(snr, hz)) / bearable_share(freedom);
+        const double excess =
+            dip * fw_db_to_power(-fw_curve_at(snr, hz)) / bearable_share(freedom_at(evidence, hz));
         if (excess > 1) {
             spoilt_hz = (FwRange){fmin(spoilt_hz.low, hz), hz};
             excesses[count++] = excess;
@@ -118,9 +136,9 @@ void fw_judge_accuracy(const FwEvidence *evidence, FwRange band_hz, FwFindings *
         findings->shortfall_db = fw_power_to_db(fw_median(excesses, count));
         fw_findings_warn(findings, FW_WARNING_NOISE,
                          "%s%s may put the level out by over %g dB between %.0f and %.0f Hz",
-                         spoilt_hz.high < 200 ? "rumble" : "background noise",
-                         isnan(measurement->line_up.hum_hz) || spoilt_hz.low > 500 ? "" : " or hum",
-                         most_error_db, spoilt_hz.low / exp2(sixth_octave / 2),
+                         spoilt_hz.high < 300 ? "rumble" : "background noise",
+                         spoilt_hz.low > fw_top_of_hum_hz(evidence) ? "" : " or hum", most_error_db,
+                         spoilt_hz.low / exp2(sixth_octave / 2),
                          spoilt_hz.high * exp2(sixth_octave / 2));
     }
 }

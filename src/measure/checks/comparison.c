@@ -76,17 +76,20 @@ FwBandPairs fw_clear_bands(const FwBandPairs *pairs)
 FwMismatch fw_bands_mismatch(const FwBandPairs *pairs, double least_correlation, double expected_db)
 {
     const double lowest_treble_hz = 1900;
+    const double top_of_voice_hz = 6000;
     const double same_level_db = 4;
     const FwBandPairs clear = fw_clear_bands(pairs);
     size_t unlike = 0;
     size_t other_level = 0;
     double lowest_hz = INFINITY;
+    double highest_hz = 0;
     for (const FwBandPair *band = clear.bands; band < clear.bands + clear.count; band++) {
         if (creal(band->cross) <= least_correlation * sqrt(band->first * band->second)) {
             unlike++;
             other_level +=
                 fabs(fw_power_to_db(band->second / band->first) - expected_db) > same_level_db;
             lowest_hz = fmin(lowest_hz, band->hz);
+            highest_hz = band->hz;
         }
     }
     if (unlike < 2) {
@@ -95,7 +98,8 @@ FwMismatch fw_bands_mismatch(const FwBandPairs *pairs, double least_correlation,
     if (lowest_hz > lowest_treble_hz && clear.bands[0].hz < lowest_hz) {
         return FW_MISMATCH_MOVEMENT;
     }
-    return 2 * other_level > unlike ? FW_MISMATCH_OTHER_SOUND : FW_MISMATCH_SLIP;
+    return 2 * other_level > unlike && highest_hz < top_of_voice_hz ? FW_MISMATCH_OTHER_SOUND
+                                                                    : FW_MISMATCH_SLIP;
 }
 
 /*

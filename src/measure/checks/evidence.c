@@ -43,3 +43,13 @@ FwBandPairs fw_compare_marks(const FwEvidence *evidence, FwMark first, FwMark se
                               evidence->marks[second], evidence->mark_size,
                               fw_mark_window_frames(evidence->take->stimulus), octaves);
 }
+
+double fw_top_of_hum_hz(const FwEvidence *evidence)
+{
+    const double strong_harmonics = 8;
+    const FwMeasurement *measurement = evidence->measurement;
+    const bool covers_hum = !evidence->take->shape.is_swept && !measurement->magnitude_only;
+    return covers_hum && !isnan(measurement->line_up.hum_hz)
+               ? strong_harmonics * measurement->line_up.hum_hz
+               : 0;
+}

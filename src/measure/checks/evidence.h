@@ -29,6 +29,12 @@ void fw_evidence_add_marks(FwScratch *scratch, FwEvidence *evidence);
 FwBandPairs fw_compare_marks(const FwEvidence *evidence, FwMark first, FwMark second,
                              double octaves);
 
+/**
+ * Up to where some hum may be left, or 0. Under a stimulus that covers it for seconds, its phase
+ * cannot be followed as it can between the tones of a sweep or of steps.
+ */
+double fw_top_of_hum_hz(const FwEvidence *evidence);
+
 static inline double fw_between_marks_db(const FwStimulus *stimulus)
 {
     return stimulus->marks[1].level_dbfs - stimulus->marks[0].level_dbfs;

@@ -5,6 +5,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+static const char wake_first[] = "measure again at once, or wake the amplifier from standby first: "
+                                 "--wake or /measure/wake gives it more seconds";
 static const char keep_still[] = "put the microphone on a stand, and keep away from it";
 static const char outdo_noise[] =
     "raise the level, use a longer stimulus or more repeats, or quieten the room";
@@ -25,9 +27,7 @@ static const struct {
                                "turn off automatic gain, limiters and noise suppression, or lower "
                                "the level of the stimulus"},
     [FW_REFUSAL_NOISY] = {"noisy", outdo_noise},
-    [FW_REFUSAL_ASLEEP] = {"incomplete",
-                           "measure again at once, or wake the amplifier from standby first: "
-                           "--wake or /measure/wake gives it more seconds"},
+    [FW_REFUSAL_ASLEEP] = {"incomplete", wake_first},
     [FW_REFUSAL_CUT_SHORT] = {"interrupted", "record for longer, since the sound may have a long "
                                              "latency; live, raise /measure/max-latency"},
     [FW_REFUSAL_PART_MISSING] =
@@ -46,6 +46,7 @@ static const char *const warning_remedies[FW_WARNING_KINDS] = {
     [FW_WARNING_HUM] = "a ground loop or a power supply near the microphone's cable may cause it",
     [FW_WARNING_LEAK] =
         "turn off input monitoring, and keep the microphone's cable from the others",
+    [FW_WARNING_STANDBY] = wake_first,
     [FW_WARNING_NOISE] = outdo_noise,
     [FW_WARNING_PASSING_SOUND] = "measure again while all is quiet",
     [FW_WARNING_MOVEMENT] = keep_still,
@@ -65,7 +66,7 @@ void fw_findings_refuse(FwFindings *findings, FwRefusal cause, const char *evide
 
 void fw_findings_warn(FwFindings *findings, FwWarning cause, const char *evidence, ...)
 {
-    char text[160];
+    char text[200];
     va_list arguments;
     va_start(arguments, evidence);
     vsnprintf(text, sizeof text, evidence, arguments);

@@ -22,6 +22,7 @@ typedef enum FwRefusal {
 typedef enum FwWarning {
     FW_WARNING_HUM,
     FW_WARNING_LEAK,
+    FW_WARNING_STANDBY,
     FW_WARNING_NOISE,
     FW_WARNING_PASSING_SOUND,
     FW_WARNING_MOVEMENT,
@@ -32,7 +33,7 @@ typedef enum FwWarning {
 typedef struct FwFindings {
     FwRefusal refusal; /**< None if there is no failure, or it is no fault of the recording. */
     FwError error;
-    char warnings[FW_WARNING_KINDS][256]; /**< Empty where there is none. */
+    char warnings[FW_WARNING_KINDS][336]; /**< Empty where there is none. */
     double shortfall_db;                  /**< By about how much the noise is too loud, if it is. */
     double delay_seconds;     /**< How late the stimulus is in the recording, if it was found. */
     double reference_seconds; /**< The same for a timing reference. */

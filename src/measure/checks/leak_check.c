@@ -18,9 +18,9 @@ static FwLeak find_in_mark(const FwTake *take, double low_hz)
         .level = &level,
     };
     fw_deconvolve(&scratch, take, &row, mark->frames, take->heard + mark->first, 1);
+    FwLeak leak = fw_leak_find(take, &row, fmax(low_hz, lowest_mark_hz));
     fw_curve_free(&level.snr);
     fw_curve_free(&row.steady_snr);
-    FwLeak leak = fw_leak_find(take, &row, fmax(low_hz, lowest_mark_hz));
     leak.kind = leak.kind == FW_LEAK_CERTAIN ? FW_LEAK_LIKELY : leak.kind;
     return leak;
 }

@@ -34,6 +34,16 @@ static bool opening_recurs(const FwBandPairs *marks, double between_db)
            fw_bands_excess_db(marks, between_db) < most_excess_db;
 }
 
+/** The most energy that the second signal has in any band. */
+static double strongest_band(const FwBandPairs *pairs)
+{
+    double strongest = 0;
+    for (size_t i = 0; i < pairs->count; i++) {
+        strongest = fmax(strongest, pairs->bands[i].second * pairs->bands[i].freedom);
+    }
+    return strongest;
+}
+
 /** The top of a bass band that the closing mark has, and both the opening and the row lack. */
 static double missing_bass_hz(const FwEvidence *evidence, const FwBandPairs *marks)
 {
@@ -41,10 +51,7 @@ static double missing_bass_hz(const FwEvidence *evidence, const FwBandPairs *mar
     const double clear_ratio = 40;
     const double between = fw_db_to_power(fw_between_marks_db(evidence->take->stimulus));
     const FwBandPairs predicted = fw_compare_marks(evidence, FW_MARK_PREDICTED, FW_MARK_CLOSING, 1);
-    double strongest = 0;
-    for (size_t i = 0; i < marks->count; i++) {
-        strongest = fmax(strongest, marks->bands[i].second * marks->bands[i].freedom);
-    }
+    const double strongest = strongest_band(marks);
     double top_hz = 0;
     for (size_t i = 0; i < predicted.count && marks->bands[i].hz < highest_hz; i++) {
         const FwBandPair *band = &marks->bands[i];
@@ -60,6 +67,26 @@ static double missing_bass_hz(const FwEvidence *evidence, const FwBandPairs *mar
     return top_hz;
 }
 
+/** Whether the closing mark bears a sweep's response out in every band that may matter. */
+static bool is_sweep_whole(const FwEvidence *evidence)
+{
+    const double negligible_db = -15;
+    const double most_misfit_db = 0.5;
+    const double clear_ratio = 30;
+    const FwTake *take = evidence->take;
+    const FwBandPairs pairs =
+        fw_compare_marks(evidence, FW_MARK_PREDICTED, FW_MARK_CLOSING, 1.0 / 3);
+    const double least = strongest_band(&pairs) * fw_db_to_power(negligible_db);
+    bool is_whole =
+        take->shape.is_swept && take->shape.periods == 1 && !fw_seeks_distortion(take->stimulus);
+    for (const FwBandPair *band = pairs.bands; band < pairs.bands + pairs.count; band++) {
+        is_whole &= band->second * band->freedom < least ||
+                    (band->second > clear_ratio * band->noise &&
+                     fabs(fw_power_to_db(band->first / band->second)) < most_misfit_db);
+    }
+    return is_whole;
+}
+
 bool fw_check_standby(const FwEvidence *evidence, FwFindings *findings)
 {
     const FwStimulus *stimulus = evidence->take->stimulus;
@@ -68,6 +95,12 @@ bool fw_check_standby(const FwEvidence *evidence, FwFindings *findings)
     const FwRange share = opening_share(&marks, between_db);
     const bool is_missing =
         share.low < 0.25 && share.high < 0.8 && !opening_recurs(&marks, between_db);
+    if (is_missing && is_sweep_whole(evidence)) {
+        fw_findings_warn(findings, FW_WARNING_STANDBY,
+                         "the loudspeaker woke just in time for the sweep, so the drift and what "
+                         "lies below 25 Hz are unsure");
+        return true;
+    }
     return !is_missing || FW_REFUSE(findings, FW_REFUSAL_ASLEEP, FW_MISSING_START);
 }
 

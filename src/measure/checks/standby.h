@@ -4,7 +4,7 @@
 #include "measure/checks/evidence.h"
 #include "measure/checks/findings.h"
 
-/** Refuses a take whose opening mark is missing. */
+/** Refuses a take whose opening mark is missing, unless all that counts came after it. */
 bool fw_check_standby(const FwEvidence *evidence, FwFindings *findings);
 
 /** Refuses one that has its bass only at the end. The marks must be known to line up. */

@@ -33,8 +33,9 @@ static double usual_gain(const FwBandPairs *pairs, FwRange band_hz)
 }
 
 /** The share of a mark that the prediction misses, less `chances` standard errors of the noise. */
-static double misfit(const FwBandPair *band, double gain, double noise_share, double chances)
+static double misfit(const FwBandPair *band, FwRange gains, double noise_share, double chances)
 {
+    const double gain = fw_clamp(creal(band->cross) / band->first, gains.low, gains.high);
     const double expected = fw_square(gain) * band->first;
     const double residue = band->second - 2 * gain * creal(band->cross) + expected;
     const double allowance = 1 + chances * (0.1 + 3 / sqrt(band->freedom));
@@ -50,20 +51,30 @@ static void add_misfit(const FwEvidence *evidence, const FwCurve *snr, FwRange b
                        FwCurve *share)
 {
     const double octaves = 1.0 / 3;
+    const double most_compression = 2;
     const double too_noisy = 0.1;
+    const double lowest_hz = 50; /* Below it a mark holds too few cycles to tell. */
     const FwBandPairs loud =
         fw_compare_marks(evidence, FW_MARK_PREDICTED, FW_MARK_CLOSING, octaves);
     const FwBandPairs quiet =
         fw_compare_marks(evidence, FW_MARK_PREDICTED, FW_MARK_OPENING, octaves);
     const double gain = usual_gain(&loud, band_hz);
-    const double quiet_gain = gain / fw_db_to_gain(fw_between_marks_db(evidence->take->stimulus));
+    /* A sweep dwells in a band for longer than a mark does, so a loudspeaker may compress it more.
+     */
+    const FwRange gains = evidence->take->shape.is_swept
+                              ? (FwRange){fmin(gain, 1), most_compression}
+                              : (FwRange){gain, gain};
+    const double between = fw_db_to_gain(fw_between_marks_db(evidence->take->stimulus));
+    const FwRange quiet_gains = {gains.low / between, gains.high / between};
     for (size_t b = 0; b < loud.count && gain > 0; b++) {
         const double hz = loud.bands[b].hz;
         const double noise_share = fw_db_to_power(-fw_curve_at(snr, hz));
-        const double found = fmin(misfit(&loud.bands[b], gain, noise_share, 4),
-                                  misfit(&quiet.bands[b], quiet_gain, noise_share, -1));
-        for (size_t i = 0; i < share->count && is_within(hz, band_hz) && noise_share < too_noisy;
-             i++) {
+        if (hz < lowest_hz || !is_within(hz, band_hz) || noise_share > too_noisy) {
+            continue;
+        }
+        const double found = fmin(misfit(&loud.bands[b], gains, noise_share, 4),
+                                  misfit(&quiet.bands[b], quiet_gains, noise_share, -1));
+        for (size_t i = 0; i < share->count; i++) {
             if (fabs(log2(share->hz[i] / hz)) < 0.6 * octaves) {
                 share->value[i] = fmax(share->value[i], found);
             }
@@ -114,6 +125,7 @@ static double mean_share(const FwCurve *share, FwRange range_hz)
 
 static void report_passing_sound(const FwCurve *share, FwCurve *snr, FwFindings *findings)
 {
+    const double strain_share = 0.03;
     FwRange spoilt_hz = {INFINITY, 0};
     double worst = 0;
     for (size_t i = 0; i < share->count; i++) {
@@ -125,8 +137,9 @@ static void report_passing_sound(const FwCurve *share, FwCurve *snr, FwFindings 
     }
     if (worst > 0) {
         fw_findings_warn(findings, FW_WARNING_PASSING_SOUND,
-                         "a passing sound, such as a voice or traffic, spoils %.0f to %.0f Hz, "
+                         "a passing sound, such as a voice or traffic%s, spoils %.0f to %.0f Hz, "
                          "where it reaches %+.0f dB against the loudspeaker",
+                         worst < strain_share ? ", or the loudspeaker's own strain" : "",
                          spoilt_hz.low / exp2(1.0 / 6), spoilt_hz.high * exp2(1.0 / 6),
                          fw_power_to_db(worst));
     }
@@ -152,17 +165,15 @@ void fw_judge_steadiness(const FwEvidence *evidence, FwRange band_hz, bool has_l
     if (take->shape.is_swept && !has_leak) {
         fw_add_late_sound(take, row, &share);
     }
-    /* Under a stimulus that covers it for seconds, hum is not followed as well as before it. */
-    const double hum_hz = evidence->measurement->line_up.hum_hz;
-    const bool hides_hum = !isnan(hum_hz) && !evidence->measurement->magnitude_only;
-    add_excess_noise(row, hides_hum ? 8 * hum_hz : 0, &share);
+    add_excess_noise(row, fw_top_of_hum_hz(evidence), &share);
     for (size_t i = 0; i < share.count; i++) {
         share.value[i] = is_within(share.hz[i], band_hz) ? share.value[i] : 0;
     }
 
     /* A change of path matters as the square of the frequency, and a voice has little treble. */
     const double treble = mean_share(&share, treble_hz);
-    if (evidence->measurement->magnitude_only || treble <= 2 * mean_share(&share, middle_hz)) {
+    if (evidence->measurement->magnitude_only ||
+        treble <= fmax(2 * mean_share(&share, middle_hz), harmful_share)) {
         report_passing_sound(&share, snr, findings);
     } else if (loss_db > harmful_loss_db) {
         fw_findings_warn(findings, FW_WARNING_MOVEMENT,

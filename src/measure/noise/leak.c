@@ -42,17 +42,18 @@ static float *smoothed(FwScratch *scratch, const float *taps, size_t frames, dou
     return smooth;
 }
 
-/** The RMS of the lead, from its median, which a leak in it does not move. */
-static double noise_before(const float *smooth, size_t lead_frames)
+/** The RMS of the lead's changes over `lag` frames, to which rumble and a leak in it add little. */
+static double noise_before(const float *smooth, size_t lead_frames, size_t lag)
 {
     const double median_of_gaussian = 0.675;
     FW_SCRATCH(scratch);
     const size_t count = lead_frames / 2;
     double *sizes = FW_TAKE(&scratch, double, count);
     for (size_t n = 0; n < count; n++) {
-        sizes[n] = fabsf(smooth[lead_frames / 3 + n]);
+        const float *at = smooth + lead_frames / 3 + n;
+        sizes[n] = fabsf(at[lag] - at[0]);
     }
-    return fw_median(sizes, count) / median_of_gaussian;
+    return fw_median(sizes, count) / median_of_gaussian / M_SQRT2;
 }
 
 static double mean_of(const float *samples, size_t frames)
@@ -76,12 +77,16 @@ static Arrivals find_arrivals(const FwTake *take, const float *taps)
         return (Arrivals){0};
     }
     FW_SCRATCH(scratch);
-    const float *smooth = smoothed(&scratch, taps, frames, take->rate_hz);
-    const double noise = noise_before(smooth, take->lead_frames);
+    float *smooth = smoothed(&scratch, taps, frames, take->rate_hz);
+    const double noise = noise_before(smooth, take->lead_frames, far);
     const double least = fmax(clear_ratio * noise, faintest_share * fw_peak(smooth, frames));
     size_t onset = far;
-    while (onset < frames / 2 && fabsf(smooth[onset]) <= least) {
+    while (onset < frames / 2 && fabsf(smooth[onset] - smooth[onset - near]) <= least) {
         onset++;
+    }
+    const float rumble = (float)mean_of(smooth + onset - far, far - near);
+    for (size_t n = onset; n < onset + near + far; n++) {
+        smooth[n] -= rumble;
     }
     Arrivals found = {.first = onset + fw_peak_frame(smooth + onset, near)};
     const size_t end = found.first + far;
@@ -116,22 +121,26 @@ static FwSpectrum spectrum_of(FwScratch *scratch, const FwTake *take, const floa
     return fw_spectrum_of(scratch, taps, frames, size, take->rate_hz);
 }
 
-/** The power in the strongest octave. */
-static double passband_power(const FwSpectrum *spectrum)
+/** The power in the strongest octave of `rest` that is sound and not noise. 0 if there is none. */
+static double passband_power(const FwSpectrum *rest, const FwSpectrum *whole, const FwCurve *snr)
 {
+    const double above_noise = 20;
     double power = 0;
     for (int octave = 0; octave < 8; octave++) {
-        power = fmax(power, fw_smooth_at(spectrum, 45 * exp2(octave), 1));
+        const double hz = 45 * exp2(octave);
+        const double own = fw_smooth_at(rest, hz, 1);
+        const double snr_db = fmin(fw_curve_at(snr, hz / M_SQRT2), fw_curve_at(snr, hz));
+        const double noise = fw_smooth_at(whole, hz, 1) / (1 + fw_db_to_power(snr_db));
+        power = own > above_noise * noise ? fmax(power, own) : power;
     }
     return power;
 }
 
 static FwLeakKind judge(const Arrivals *arrivals, const FwSpectrum *whole, const FwSpectrum *first,
-                        const FwSpectrum *rest, double low_hz)
+                        const FwSpectrum *rest, double body, double low_hz)
 {
     const double deep_hz = 1.35 * fmax(low_hz, 10);
     const double deep = fw_smooth_at(rest, deep_hz, 1.0 / 3);
-    const double body = passband_power(rest);
     const double own = fw_smooth_at(first, 2000, 1);
 
     if (fw_smooth_at(first, 150, 1) < own / 4) {
@@ -185,8 +194,9 @@ FwLeak fw_leak_find(const FwTake *take, const FwTakeRow *row, double low_hz)
         .gain_db = fw_power_to_db(fw_smooth_at(&alone, 2000, 1)),
         .early_seconds = (double)(arrivals.later - arrivals.first) / take->rate_hz,
     };
-    if (arrivals.has_later) {
-        leak.kind = judge(&arrivals, &whole, &alone, &after, low_hz);
+    const double body = passband_power(&after, &whole, &row->level->snr);
+    if (arrivals.has_later && body > 0) {
+        leak.kind = judge(&arrivals, &whole, &alone, &after, body, low_hz);
     } else if (leak.gain_db < faintest_wire_db &&
                fw_power_to_db(fw_smooth_at(&after, 2000, 1)) < leak.gain_db - 10) {
         leak.kind = FW_LEAK_ALONE;

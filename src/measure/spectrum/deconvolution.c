@@ -40,6 +40,17 @@ void fw_keep_response(const FwTake *take, FwTakeRow *row, const double *taps)
     fw_fade(row->response, frames, take->lead_frames / 2, frames / 20);
 }
 
+/** Over half an octave, unless a tone, such as what is left of hum, fills one sixth of it. */
+static double noise_during(const FwSpectrum *noise, double hz)
+{
+    const double tone_ratio = 1.8;
+    const double lowest_hz = 90;
+    const double broad = fw_smooth_at(noise, hz, 0.5);
+    const double narrow = fmax(fw_smooth_at(noise, hz / exp2(1.0 / 12), 1.0 / 6),
+                               fw_smooth_at(noise, hz * exp2(1.0 / 12), 1.0 / 6));
+    return hz > lowest_hz && narrow > tone_ratio * broad ? narrow : broad;
+}
+
 void fw_rate_response(const FwTake *take, FwTakeRow *row, const FwSpectrum *noise,
                       const FwSpectrum *shape, double gain)
 {
@@ -54,9 +65,9 @@ void fw_rate_response(const FwTake *take, FwTakeRow *row, const FwSpectrum *nois
         const double scale = (shape ? fw_smooth_at(shape, hz, 1.0 / 3) : 1) * gain * (double)frames;
         /* Half an octave, because a short sample of noise has few bins in the bass. */
         const double before = fw_smooth_at(&take->noise, hz, 0.5);
+        const double during = noise == &take->noise ? before : noise_during(noise, hz);
         row->steady_snr.value[i] = fw_snr_db(power, scale * before);
-        row->level->snr.value[i] =
-            fw_snr_db(power, scale * fmax(before, fw_smooth_at(noise, hz, 0.5)));
+        row->level->snr.value[i] = fw_snr_db(power, scale * fmax(before, during));
     }
 }
 

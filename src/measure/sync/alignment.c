@@ -39,16 +39,18 @@ static void convert(FwAudio *recording, double rate_hz, double drift_ppm)
     }
 }
 
-/** Whether one third of a stretch is far louder than another, as with a pop or a last word. */
-static bool has_burst(const float *samples, size_t frames)
+/** The density of a lead-in or, if a pop or a last word spoils it, of the take's quietest pause. */
+static FwSpectrum lead_in_noise(FwScratch *scratch, const FwAudio *recording, const float *lead_in,
+                                size_t frames, size_t take_frames)
 {
-    const double burst_db = 13;
-    FwRange power = {INFINITY, 0};
-    for (size_t i = 0; i < 3; i++) {
-        const double own = fw_mean_square(samples + i * (frames / 3), frames / 3);
-        power = (FwRange){fmin(power.low, own), fmax(power.high, own)};
-    }
-    return power.low > 0 && power.high > fw_db_to_power(burst_db) * power.low;
+    const double spoilt_db = 9;
+    const size_t left = recording->frames - (size_t)(lead_in - recording->samples);
+    const FwStretch quietest = fw_quietest_stretch(
+        (FwStretch){lead_in, fw_min_size(take_frames, left)}, recording->rate_hz);
+    return fw_mean_square(lead_in, frames) >
+                   fw_db_to_power(spoilt_db) * fw_mean_square(quietest.samples, quietest.frames)
+               ? fw_density_of(scratch, quietest.samples, quietest.frames, recording->rate_hz)
+               : fw_density_of(scratch, lead_in, frames, recording->rate_hz);
 }
 
 /** The noise just before the first sound or, where there is too little, anywhere quiet. */
@@ -75,10 +77,11 @@ static void find_noise(FwScratch *scratch, const FwAudio *recording,
     const float *before =
         recording->samples + fw_seconds_to_frames(end_seconds, take->rate_hz) - frames;
     alignment->knows_noise = true;
-    if (seconds >= shortest_seconds && (has_marks || fw_peak(before, frames / 2) > 0)) {
-        const bool is_spoilt = has_marks && has_burst(before, frames);
-        take->noise =
-            is_spoilt ? noise_floor->noise : fw_density_of(scratch, before, frames, take->rate_hz);
+    if (seconds >= shortest_seconds && has_marks) {
+        take->noise = lead_in_noise(scratch, recording, before, frames,
+                                    stimulus->audio.frames - stimulus->lead_in_first);
+    } else if (seconds >= shortest_seconds && fw_peak(before, frames / 2) > 0) {
+        take->noise = fw_density_of(scratch, before, frames, take->rate_hz);
     } else if (has_marks) {
         take->noise = noise_floor->noise;
     } else {

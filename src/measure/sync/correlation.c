@@ -28,23 +28,32 @@ static double *mean_density(FwScratch *scratch, FwStretch recording, size_t bloc
     return mean;
 }
 
-FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate_hz)
+FwStretch fw_quietest_stretch(FwStretch recording, double rate_hz)
 {
     const size_t block = fw_min_size(fw_seconds_to_frames(0.2, rate_hz), recording.frames);
-    const float *quietest = recording.samples;
+    FwStretch quietest = {recording.samples, block};
     double least = INFINITY;
-    double most = 0;
     for (size_t first = 0; first + block <= recording.frames; first += block / 2) {
         const double power = fw_mean_square(recording.samples + first, block);
-        /* Digital silence is padding, and says nothing of the noise. */
         if (power > 0 && power < least) {
             least = power;
-            quietest = recording.samples + first;
+            quietest.samples = recording.samples + first;
         }
-        most = fmax(most, power);
+    }
+    return quietest;
+}
+
+FwNoiseFloor fw_noise_floor(FwScratch *scratch, FwStretch recording, double rate_hz)
+{
+    const FwStretch quietest = fw_quietest_stretch(recording, rate_hz);
+    const size_t block = quietest.frames;
+    const double least = fw_mean_square(quietest.samples, block);
+    double most = 0;
+    for (size_t first = 0; first + block <= recording.frames; first += block / 2) {
+        most = fmax(most, fw_mean_square(recording.samples + first, block));
     }
     FwNoiseFloor noise_floor = {
-        .noise = fw_density_of(scratch, quietest, block, rate_hz),
+        .noise = fw_density_of(scratch, quietest.samples, block, rate_hz),
         .range_db = fw_power_to_db(most / least),
         .ceiling = INFINITY,
     };

@@ -9,6 +9,10 @@ typedef struct FwStretch {
     size_t frames;
 } FwStretch;
 
+/** A fifth of a second. Digital silence is padding, says nothing of the noise, and is passed over.
+ */
+FwStretch fw_quietest_stretch(FwStretch recording, double rate_hz);
+
 /** How far a recording's bands stand above its noise. */
 typedef struct FwNoiseFloor {
     FwSpectrum noise; /**< The density in its quietest fifth of a second. */

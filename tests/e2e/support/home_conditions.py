@@ -59,7 +59,7 @@ def wandering_hum_is_not_taken_for_a_dropout(takes, played, error_db):
 
 
 def standby_is_refused_by_name(takes, played, error_db):
-    for seconds in (0.5, 1.2):
+    for seconds in (0.9, 1.2):
         heard = record(woken_after(played, seconds), loudspeaker())
         assert "standby" in takes.refusal(heard)
 

@@ -154,6 +154,11 @@ class Outcome:
     worst_hz: float
     message: str
 
+    @property
+    def in_doubt(self):
+        """There is a warning, and not only of something that was left out."""
+        return any("was left out" not in line for line in self.message.splitlines())
+
 
 def is_named(household, message, wrong_hz):
     """Noise explains only the bands that its warning gives, and what "was left out" nothing."""
