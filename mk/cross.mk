@@ -14,14 +14,17 @@ aarch64_TRIPLET := aarch64-linux-gnu
 aarch64_QEMU := qemu-aarch64 -cpu cortex-a53
 aarch64_CFLAGS := -isystem tests/cross/nettle4
 
-SLOW_UNDER_EMULATION :=
-EMULATED_PROGRAMS = $(filter-out $(if $(ALL),,$(SLOW_UNDER_EMULATION:%=$(BUILD)/tests/unit/%)), \
+# Each of these takes over six seconds there. ALL=1 runs them too.
+SLOW_UNDER_EMULATION := adaptive_eq assessment papers sum convolver_threads true_peak bypass \
+	level_bins engine engine_idle engine_resources engine_swap engine_threads text_spellings \
+	acoustics volterra_estimate stimulus nonlinear_speaker
+EMULATED_PROGRAMS = $(filter-out $(if $(ALL),,$(addprefix %/test_,$(SLOW_UNDER_EMULATION))), \
 	$(UNIT_PROGRAMS))
 
 sysroot_of = $(abspath $(BUILD))/sysroot/$($(1)_DEBIAN)
 cross_make = PKG_CONFIG_SYSROOT_DIR=$(sysroot_of) \
 	PKG_CONFIG_LIBDIR=$(sysroot_of)/usr/lib/$($(1)_TRIPLET)/pkgconfig \
-	FLATWAVE_EMULATOR='$($(1)_QEMU) -L $(sysroot_of)' FLATWAVE_NATIVE=$(abspath $(PROGRAM)) \
+	FLATWAVE_EMULATOR='$($(1)_QEMU) -L $(sysroot_of)' \
 	$(MAKE) BUILD=$(BUILD)/$(1) CC=$($(1)_TRIPLET)-gcc AR=$($(1)_TRIPLET)-ar \
 	CFLAGS='-O2 -Werror --sysroot=$(sysroot_of) $($(1)_CFLAGS)'
 
@@ -34,7 +37,7 @@ $(BUILD)/sysroot/%/unpacked: scripts/packages/build
 $(CROSS): $(BUILD)/sysroot/$$($$@_DEBIAN)/unpacked | need-cross
 	+@$(call cross_make,$@) all
 
-$(CROSS:%=test-%): test-%: % $(PROGRAM)
+$(CROSS:%=test-%): test-%: %
 	+@$(call cross_make,$*) test-emulated
 
 test-emulated: $(PROGRAM) $$(EMULATED_PROGRAMS)

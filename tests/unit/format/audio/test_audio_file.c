@@ -108,7 +108,7 @@ TEST(beyond_4_gib_the_header_still_gives_the_length)
     close(ends[0]);
     close(ends[1]);
     assert_ok(fw_file_write(path, header, (size_t)size, &error), &error);
-    assert_int_equal(truncate(path, size + (off_t)(large.frames * 2 * sizeof(float))), 0);
+    assert_int_equal(truncate(path, size + (off_t)large.frames * 2 * (off_t)sizeof(float)), 0);
 
     FwAudioShape shape;
     FwAudioReader *reader = fw_audio_reader_new(path, &shape, &error);
