@@ -10,7 +10,7 @@ from support import profiles
 from support.pipewire_server import PipeWire
 from support.program import PROGRAM
 from support.recipes import amplitude_of, recipe, write, write_tone
-from support.waiting import wait_until
+from support.waiting import free_port, wait_until
 
 DAC, MIC = "USB DAC, rear #2 Analog Stereo", "Umik-1  Gain: 18dB Analog Stereo"
 CARDS = f"""
@@ -110,8 +110,7 @@ def test_it_starts_under_music_and_stays_through_changes_of_quantum_and_rate(des
                                     ("quantum", "period", 4096), ("rate", "rate", 44100),
                                     ("rate", "rate", 48000)]:
         desktop.force(setting, value)
-        wait_until(lambda: setting == "quantum" and daemon.get("/status/period") % value == 0
-                   or daemon.get(f"/status/{address}") == value, f"{setting} {value}")
+        daemon.wait_for(f"/status/{address}", value)
         desktop.wait_to_hear(CORRECTED)
     assert desktop.node("flatwave")["info"]["props"]["object.serial"] == client
 
@@ -122,7 +121,14 @@ def test_the_client_stays_when_the_rate_that_it_first_reads_is_not_the_graphs(de
     daemon = start_on(env={"PIPEWIRE_LATENCY": "1024/44100"})
     daemon.wait_for("/status/rate", 48000)
     desktop.wait_to_hear(CORRECTED)
-    assert daemon.log.count("linked flatwave:out_1") == 1
+    assert "running at 44100 Hz" in daemon.log and daemon.log.count("linked flatwave:out_1") == 1
+
+
+def test_the_simulator_stays_likewise(desktop, programs):
+    desktop.force("rate", 48000)
+    programs.start("pw-jack", PROGRAM, "sim", "--port", free_port(),
+                   env={"PIPEWIRE_LATENCY": "1024/44100"})
+    wait_until(lambda: "at 48000 Hz" in (programs.home / "programs.log").read_text(), "the rate")
 
 
 def test_the_default_links_pass_over_the_sink_that_feeds_the_inputs(desktop, start_on):

@@ -85,7 +85,7 @@ def test_the_watchdog_is_fed_while_waiting_or_playing_and_not_while_stuck(
         manager.bind(str(tmp_path / "notify"))
         manager.settimeout(60)
         daemon = start_daemon(env={"NOTIFY_SOCKET": str(tmp_path / "notify"),
-                                   "WATCHDOG_USEC": "1000000"})
+                                   "WATCHDOG_USEC": "1000000"}, connect=True)
         assert manager.recv(999) == b"READY=1"
         assert re.match(b"WATCHDOG=1\nSTATUS=.*JACK", manager.recv(999))
         absent_jack.start()

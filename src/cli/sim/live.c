@@ -67,23 +67,43 @@ static void disconnect(Connection *connection, const FwError *reason)
     }
 }
 
-static void try_to_connect(Connection *connection, const FwRig *rig)
+static void start_room(Connection *connection, const FwRig *rig)
 {
     FwError error;
-    connection->host = fw_host_open(&connection->settings, &error);
-    if (connection->host) {
-        const FwHostFormat format = fw_host_format(connection->host);
-        const FwSimulatorShape shape = {format.rate_hz, (size_t)rig->speakers, format.period_frames,
-                                        DRIFT_SPAN_SECONDS};
-        connection->simulator = fw_rig_simulator(rig, &shape, &error);
-    }
+    const FwHostFormat format = fw_host_format(connection->host);
+    const FwSimulatorShape shape = {format.rate_hz, (size_t)rig->speakers, format.period_frames,
+                                    DRIFT_SPAN_SECONDS};
+    fw_simulator_free(connection->simulator);
+    connection->simulator = fw_rig_simulator(rig, &shape, &error);
     if (!connection->simulator ||
         !fw_host_start(connection->host, process, connection->simulator, &error)) {
         disconnect(connection, &error);
         return;
     }
     fw_log_info("simulating %s at %g Hz, with %zu positions; OSC on port %d", rig->acoustics.room,
-                fw_host_format(connection->host).rate_hz, rig->room.positions, rig->port);
+                format.rate_hz, rig->room.positions, rig->port);
+}
+
+static void try_to_connect(Connection *connection, const FwRig *rig)
+{
+    FwError error;
+    connection->host = fw_host_open(&connection->settings, &error);
+    if (connection->host) {
+        start_room(connection, rig);
+    } else {
+        disconnect(connection, &error);
+    }
+}
+
+static void follow_host(Connection *connection, const FwRig *rig)
+{
+    FwError reason;
+    const unsigned ending = fw_host_poll(connection->host, &reason) & FW_HOST_ENDED;
+    if (ending == FW_HOST_RATE && fw_host_pause(connection->host, &reason)) {
+        start_room(connection, rig);
+    } else if (ending) {
+        disconnect(connection, &reason);
+    }
 }
 
 static int catch_stop_signals(void)
@@ -122,9 +142,8 @@ bool fw_rig_run_live(FwRig *rig, FwError *error)
         watched[HOST].fd = connection.host ? fw_host_descriptor(connection.host) : -1;
         poll(watched, FW_COUNT(watched), connection.host ? -1 : RETRY_MILLISECONDS);
 
-        FwError reason;
-        if (watched[HOST].revents && fw_host_poll(connection.host, &reason) & FW_HOST_ENDED) {
-            disconnect(&connection, &reason);
+        if (watched[HOST].revents) {
+            follow_host(&connection, rig);
         }
         if (watched[REMOTE].revents) {
             fw_rig_remote_serve(remote, rig, connection.simulator);
