@@ -113,10 +113,11 @@ static void weight_by_size(const FwTonePairs *pairs)
 }
 
 /* A tone of amplitude A gets a second harmonic of A^2 |Q| / 2. */
-static double ceiling_db(const FwVolterra *volterra, const FwVolterraKernels *kernels)
+static double ceiling_db(const FwVolterra *volterra, const FwVolterraKernels *kernels,
+                         double extra_drive_db)
 {
     FwCurve grid = fw_curve_new_octaves(kernels->low_hz, kernels->high_hz, 12);
-    double ceiling = fmin(fw_db_to_gain(kernels->peak_db), 1);
+    double ceiling = fmin(fw_db_to_gain(kernels->peak_db - extra_drive_db), 1);
     for (size_t i = 0; i < grid.count; i++) {
         const double size = cabs(fw_volterra_kernel(volterra, grid.hz[i], grid.hz[i]));
         ceiling = fmin(ceiling, 2 * GREATEST_CORRECTION / size);
@@ -136,11 +137,11 @@ static FwVolterra outline(FwRange band_hz)
     };
 }
 
-static const FwVolterraKernels *latest_kernels(FwLoudspeaker loudspeaker)
+static const FwMeasurement *latest_volterra_take(FwLoudspeaker loudspeaker)
 {
     for (size_t i = loudspeaker.position_count; i-- > 0;) {
         if (loudspeaker.positions[i]->kernels.taps) {
-            return &loudspeaker.positions[i]->kernels;
+            return loudspeaker.positions[i];
         }
     }
     return NULL;
@@ -148,13 +149,15 @@ static const FwVolterraKernels *latest_kernels(FwLoudspeaker loudspeaker)
 
 bool fw_design_volterra(FwChannel *channel, FwError *error)
 {
-    const FwVolterraKernels *kernels = latest_kernels(channel->loudspeaker);
-    if (!kernels) {
+    const FwMeasurement *take = latest_volterra_take(channel->loudspeaker);
+    if (!take) {
         return true;
     }
     FW_SCRATCH(scratch);
     const FwRange band_hz = channel->options->level.volterra_band_hz;
-    const FwTonePairs pairs = fw_tone_pairs(&scratch, kernels, band_hz);
+    const FwCrossoverChange change =
+        fw_crossover_change(take, channel->options->system.through_crossover, channel->crossover);
+    const FwTonePairs pairs = fw_tone_pairs(&scratch, &take->kernels, &change, band_hz);
     FwVolterra volterra = outline(band_hz);
     volterra.terms = TERMS;
     if (!fit(&pairs, &volterra, error)) {
@@ -169,7 +172,7 @@ bool fw_design_volterra(FwChannel *channel, FwError *error)
     if (!fit(&pairs, &volterra, error)) {
         return false;
     }
-    volterra.ceiling_db = ceiling_db(&volterra, kernels);
+    volterra.ceiling_db = ceiling_db(&volterra, &take->kernels, change.gain_db);
     fw_log_info("the pre-distorter fits %.0f%% of the measured kernel, and follows peaks up to "
                 "%.0f dBFS",
                 100 * explained(&pairs), volterra.ceiling_db);
@@ -181,7 +184,7 @@ bool fw_finish_volterra(FwChannel *channels, size_t count, FwError *error)
     const FwVolterra plain_delay = outline(channels->options->level.volterra_band_hz);
     bool any = false;
     for (FwChannel *channel = channels; channel < channels + count; channel++) {
-        any = any || latest_kernels(channel->loudspeaker);
+        any = any || latest_volterra_take(channel->loudspeaker);
     }
     if (!any) {
         return FW_FAIL(error, FW_ERR_REFUSED,
@@ -189,7 +192,8 @@ bool fw_finish_volterra(FwChannel *channels, size_t count, FwError *error)
     }
     for (FwChannel *channel = channels; channel < channels + count; channel++) {
         const FwStage *stage = fw_nonlinear_find(channel, FW_STAGE_VOLTERRA);
-        if (channel->loudspeaker.position_count > 0 && !latest_kernels(channel->loudspeaker)) {
+        if (channel->loudspeaker.position_count > 0 &&
+            !latest_volterra_take(channel->loudspeaker)) {
             fw_log_warning("channel %td has no volterra take, and gets no new pre-distorter",
                            channel - channels + 1);
         }

@@ -25,20 +25,26 @@ static double band_weight(FwRange band_hz, double hz)
 }
 
 /* Every pair of measured bins whose sum was measured too. A sum in a room's null counts little. */
-static void add_measured(FwTonePairs *pairs, const FwVolterraKernels *kernels, FwRange band_hz)
+static void add_measured(FwTonePairs *pairs, const FwVolterraKernels *kernels,
+                         const FwCrossoverChange *change, FwRange band_hz)
 {
     FW_SCRATCH(scratch);
     const double finest_hz = kernels->rate_hz / (double)kernels->length;
     const double bin_hz = finest_hz * ceil(kernels->high_hz / finest_hz / MOST_BINS);
     const int first = (int)lround(kernels->low_hz / bin_hz);
     const int last = (int)lround(kernels->high_hz / bin_hz);
+    /* By bin, from -last to last. */
+    double complex *filter = FW_TAKE(&scratch, double complex, 2 * (size_t)last + 1) + last;
     double mean_power = 0;
     for (int bin = first; bin <= last; bin++) {
-        mean_power += fw_power(fw_volterra_linear(kernels, bin * bin_hz)) / (last - first + 1);
+        filter[bin] = fw_crossover_change_at(change, bin * bin_hz);
+        filter[-bin] = conj(filter[bin]);
+        mean_power +=
+            fw_power(filter[bin] * fw_volterra_linear(kernels, bin * bin_hz)) / (last - first + 1);
     }
     double complex *diagonals = FW_TAKE(&scratch, double complex, kernels->spread);
     for (int sum = first; sum <= last; sum++) {
-        const double complex linear = fw_volterra_linear(kernels, sum * bin_hz);
+        const double complex linear = filter[sum] * fw_volterra_linear(kernels, sum * bin_hz);
         const double trust = sqrt(fw_power(linear) / (fw_power(linear) + mean_power));
         fw_volterra_diagonals(kernels, sum * bin_hz, diagonals);
         for (int bin = (sum + 1) / 2; linear != 0 && bin <= last; bin++) {
@@ -48,7 +54,8 @@ static void add_measured(FwTonePairs *pairs, const FwVolterraKernels *kernels, F
                 pairs->items[pairs->count++] = (FwTonePair){
                     .first_hz = first_hz,
                     .second_hz = second_hz,
-                    .wanted = fw_volterra_pair(kernels, diagonals, first_hz, second_hz) / linear,
+                    .wanted = filter[bin] * filter[sum - bin] *
+                              fw_volterra_pair(kernels, diagonals, first_hz, second_hz) / linear,
                     .weight =
                         trust * band_weight(band_hz, first_hz) * band_weight(band_hz, second_hz),
                 };
@@ -70,10 +77,11 @@ static void add_unmeasured(FwTonePairs *pairs, double highest_hz)
     }
 }
 
-FwTonePairs fw_tone_pairs(FwScratch *scratch, const FwVolterraKernels *kernels, FwRange band_hz)
+FwTonePairs fw_tone_pairs(FwScratch *scratch, const FwVolterraKernels *kernels,
+                          const FwCrossoverChange *change, FwRange band_hz)
 {
     FwTonePairs pairs = {.items = FW_TAKE(scratch, FwTonePair, MOST_PAIRS)};
-    add_measured(&pairs, kernels, band_hz);
+    add_measured(&pairs, kernels, change, band_hz);
     add_unmeasured(&pairs, kernels->high_hz);
     return pairs;
 }

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/setting.h"
+#include "design/system/takes.h"
 #include "measure/kinds/volterra_kernels.h"
 
 typedef struct FwTonePair {
@@ -18,5 +19,9 @@ typedef struct FwTonePairs {
     size_t count;
 } FwTonePairs;
 
-/** Pairs inside `band_hz` count most. The others keep the pre-distorter from doing harm there. */
-FwTonePairs fw_tone_pairs(FwScratch *scratch, const FwVolterraKernels *kernels, FwRange band_hz);
+/**
+ * Pairs inside `band_hz` count most. The others keep the pre-distorter from doing harm there. It
+ * stands before the crossover, so the kernels are read as they would be through the present one.
+ */
+FwTonePairs fw_tone_pairs(FwScratch *scratch, const FwVolterraKernels *kernels,
+                          const FwCrossoverChange *change, FwRange band_hz);

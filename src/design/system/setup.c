@@ -9,6 +9,27 @@
 #include "design/system/recognition.h"
 #include "design/system/takes.h"
 
+static const double same_corner_ratio = 1.1;
+
+static FwSet named_subwoofers(const FwSystemOptions *said)
+{
+    FwSet named = 0;
+    fw_set_parse(said->subwoofers, FW_MAX_CHANNELS, &named, NULL);
+    return named;
+}
+
+static void warn_of_lower_low_passes(const FwSystem *system, double crossover_hz)
+{
+    FW_EACH (n, fw_system_outputs_of_kind(system, FW_OUTPUT_SUBWOOFER)) {
+        const double low_pass_hz = system->outputs[n].low_pass_hz;
+        if (low_pass_hz > 0 && crossover_hz > same_corner_ratio * low_pass_hz) {
+            fw_log_warning("%s keeps its low-pass at %.0f Hz, under the crossover at %g Hz; raise "
+                           "the one or lower the other",
+                           fw_system_output_title(system, n).text, low_pass_hz, crossover_hz);
+        }
+    }
+}
+
 /** A joint design that the method leaves in place stays what it was made as. */
 static bool make_model(FwSetup *setup, const FwDesignRequest *request, double rate_hz,
                        FwError *error)
@@ -22,6 +43,11 @@ static bool make_model(FwSetup *setup, const FwDesignRequest *request, double ra
     if (stays) {
         *said = fw_notes_read_system(setup->base.own);
         said->through_crossover = request->options->system.through_crossover;
+        if (named_subwoofers(&request->options->system) & ~named_subwoofers(said)) {
+            fw_log_warning("the subwoofers that are named get no bass management, as %s leaves the "
+                           "routing as it is; design the bass first, and add this to that profile",
+                           fw_method_names[request->options->method]);
+        }
     }
     FwSystem *system = &setup->system;
     if (!fw_system_of(setup->base.laid, &setup->options, system, error)) {
@@ -31,6 +57,7 @@ static bool make_model(FwSetup *setup, const FwDesignRequest *request, double ra
     if (system->joint) {
         fw_set_format(fw_system_outputs_of_kind(system, FW_OUTPUT_SUBWOOFER), said->subwoofers);
         said->lfe = system->lfe_input == FW_NONE ? 0 : (int)system->lfe_input + 1;
+        warn_of_lower_low_passes(system, setup->options.bass.crossover_hz);
     } else if (!stays && setup->options.bass.crossover_hz > 0) {
         fw_log_warning("the crossover option is not used, as no subwoofers are named");
     }
@@ -78,7 +105,10 @@ static bool bring_takes_up_to_date(FwScratch *scratch, FwSetup *setup, FwError *
                            "the present one",
                            title.text);
         }
-        setup->loudspeakers[n] = fw_takes_through(scratch, setup->loudspeakers[n], laid, n);
+        /* Such a method reads only the kernels, and converts those itself. */
+        if (fw_method_linear_use(&setup->options) != FW_LINEAR_KEPT) {
+            setup->loudspeakers[n] = fw_takes_through(scratch, setup->loudspeakers[n], laid, n);
+        }
     }
     return true;
 }
@@ -96,6 +126,22 @@ static void warn_of_unequal_positions(const FwSystem *system, const FwSeats *sea
                 return;
             }
         }
+    }
+}
+
+static void offer_joint_design(const FwSetup *setup)
+{
+    const FwSystem *system = &setup->system;
+    const FwSet subwoofers = fw_system_outputs_of_kind(system, FW_OUTPUT_SUBWOOFER);
+    const FwSet sharing = fw_system_outputs_of(system, fw_system_inputs_of(system, subwoofers));
+    if (!system->joint && !setup->options.system.subwoofers[0] && fw_set_count(sharing) > 1 &&
+        !(sharing & ~setup->seats.timed) &&
+        fw_method_linear_use(&setup->options) == FW_LINEAR_REPLACED) {
+        char list[FW_TEXT_SIZE];
+        fw_set_format(subwoofers, list);
+        fw_log_info("no subwoofers are named, so the routing stays and no loudspeaker helps "
+                    "another; for a joint bass design, set subwoofers to %s",
+                    list);
     }
 }
 
@@ -124,6 +170,7 @@ bool fw_setup_make(FwScratch *scratch, FwSetup *setup, const FwDesignRequest *re
     if (setup->options.match && fw_method_linear_use(&setup->options) != FW_LINEAR_KEPT) {
         fw_common_time_warn(&time, system);
         warn_of_unequal_positions(system, &setup->seats);
+        offer_joint_design(setup);
     }
     return true;
 }

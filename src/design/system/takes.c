@@ -17,6 +17,8 @@ static const double same_within_db = -40;
 static const double played_db = -6;
 static const double recoverable_db = -30;
 static const double floor_db = -60;
+/** The foot of a slope, which may reach into the pass band, is no change of gain. */
+static const double gain_step_db = 0.5;
 
 /** A slope shows in this stretch of the stop band, against the pass band this near to it. */
 static const FwRange stopped_db = {-30, -12};
@@ -34,13 +36,13 @@ void fw_take_record_crossover(FwMeasurement *take, const FwProfile *laid, size_t
 }
 
 /** What the take passed through. It has no taps if that is the profile's own crossover. */
-static FwFir passed_through(const FwMeasurement *take, const FwProfile *laid)
+static FwFir passed_through(const FwMeasurement *take, FwAutoSwitch through)
 {
     static const float wire = 1;
     if (take->through.frames > 0) {
         return (FwFir){take->through.samples, take->through.frames};
     }
-    return (FwFir){&wire, fw_notes_read_system(laid).through_crossover == FW_OFF};
+    return (FwFir){&wire, through == FW_OFF};
 }
 
 static double greatest_gain(const double complex *response, size_t count)
@@ -55,12 +57,13 @@ static double greatest_gain(const double complex *response, size_t count)
 typedef struct Comparison {
     FwTakeFit fit;
     FwRange covered_hz; /**< Where the old crossover let enough through. */
+    double gain_db;     /**< Of the new pass band over the old. */
 } Comparison;
 
-static Comparison compare(const FwMeasurement *take, const FwProfile *laid, size_t output)
+static Comparison compare(const FwMeasurement *take, FwFir old, const FwProfile *laid,
+                          size_t output)
 {
-    Comparison result = {FW_TAKES_FIT, {take->low_hz, take->high_hz}};
-    const FwFir old = passed_through(take, laid);
+    Comparison result = {FW_TAKES_FIT, {take->low_hz, take->high_hz}, 0};
     if (old.count == 0) {
         return result;
     }
@@ -77,6 +80,7 @@ static Comparison compare(const FwMeasurement *take, const FwProfile *laid, size
     }
     const double top_then = greatest_gain(then, points.count);
     const double top_now = greatest_gain(now, points.count);
+    result.gain_db = gain_step_db * round(fw_gain_to_db(top_now / top_then) / gain_step_db);
     bool open_below = false;
     for (size_t i = 0; i < points.count; i++) {
         const bool shut = cabs(then[i]) <= top_then * fw_db_to_gain(recoverable_db);
@@ -97,13 +101,38 @@ static Comparison compare(const FwMeasurement *take, const FwProfile *laid, size
 
 FwTakeFit fw_takes_fit(FwLoudspeaker loudspeaker, const FwProfile *laid, size_t output)
 {
+    const FwAutoSwitch through = fw_notes_read_system(laid).through_crossover;
     FwTakeFit worst = FW_TAKES_FIT;
     for (size_t p = 0; p < loudspeaker.position_count; p++) {
         const FwMeasurement *take = loudspeaker.positions[p];
-        const FwTakeFit fit = take->weight > 0 ? compare(take, laid, output).fit : FW_TAKES_FIT;
+        const FwTakeFit fit = take->weight > 0
+                                  ? compare(take, passed_through(take, through), laid, output).fit
+                                  : FW_TAKES_FIT;
         worst = fit > worst ? fit : worst;
     }
     return worst;
+}
+
+FwCrossoverChange fw_crossover_change(const FwMeasurement *take, FwAutoSwitch through,
+                                      const FwProfile *crossover)
+{
+    const FwFir then = passed_through(take, through);
+    const Comparison comparison = compare(take, then, crossover, 0);
+    if (comparison.fit == FW_TAKES_FIT) {
+        return (FwCrossoverChange){0};
+    }
+    return (FwCrossoverChange){then, take->response.rate_hz, crossover, comparison.gain_db};
+}
+
+double complex fw_crossover_change_at(const FwCrossoverChange *change, double hz)
+{
+    if (!change->now) {
+        return 1;
+    }
+    double complex now;
+    fw_profile_response(change->now, 0, FW_CROSSOVER_STAGES, &hz, 1, &now);
+    const double complex then = fw_fir_response(change->then, hz, change->rate_hz);
+    return now * conj(then) / (fw_power(then) + fw_db_to_power(floor_db));
 }
 
 /** The output's crossover as taps at any rate. */
@@ -122,14 +151,14 @@ static FwFir crossover_at_rate(FwScratch *scratch, const FwProfile *laid, size_t
     return fir;
 }
 
-/** The response with `now` in place of `then`. It starts `then.count` frames earlier. */
-static float *exchange(FwScratch *scratch, const FwMeasurement *take, FwFir then, FwFir now,
-                       size_t frames)
+/** A level's response with `now` in place of `then`. It starts `then.count` frames earlier. */
+static void exchange(const FwAudio *response, size_t level, FwFir then, FwFir now,
+                     const FwAudio *result)
 {
     FW_SCRATCH(own);
-    const size_t size = fw_next_power_of_two(frames + then.count);
+    const size_t size = fw_next_power_of_two(result->frames + then.count);
     double complex *bins =
-        fw_fft_float(&own, fw_measurement_impulse(take), take->response.frames, size);
+        fw_fft_float(&own, fw_audio_channel(response, level), response->frames, size);
     const double complex *old = fw_fft_float(&own, then.taps, then.count, size);
     const double complex *wanted = fw_fft_float(&own, now.taps, now.count, size);
     const double least = fw_square(greatest_gain(old, fw_fft_bins(size)) * fw_db_to_gain(floor_db));
@@ -137,50 +166,65 @@ static float *exchange(FwScratch *scratch, const FwMeasurement *take, FwFir then
         bins[k] *= wanted[k] * conj(old[k]) / (fw_power(old[k]) + least);
     }
     const double *exchanged = fw_fft_inverse(&own, bins, size);
-    float *taps = FW_TAKE(scratch, float, frames);
-    for (size_t n = 0; n < frames; n++) {
+    float *taps = fw_audio_channel(result, level);
+    for (size_t n = 0; n < result->frames; n++) {
         taps[n] = (float)exchanged[(n + size - then.count) % size];
     }
-    return taps;
 }
 
-/** A copy that shares the original's curves. */
-static FwMeasurement *with_response(FwScratch *scratch, const FwMeasurement *take,
-                                    const FwAudio *response)
+static FwAudio take_audio(FwScratch *scratch, const FwAudio *like, size_t frames)
 {
-    const size_t count = response->channels * response->frames;
+    return (FwAudio){like->rate_hz, like->channels, frames,
+                     FW_TAKE(scratch, float, like->channels *frames)};
+}
+
+/** A copy with these frames of each level's response, which shares the original's curves. */
+static FwMeasurement *with_response(FwScratch *scratch, const FwMeasurement *take,
+                                    const FwAudio *response, size_t first, size_t frames)
+{
     FwMeasurement *copy = FW_TAKE(scratch, FwMeasurement, 1);
     *copy = *take;
-    copy->response = *response;
-    copy->response.samples =
-        memcpy(FW_TAKE(scratch, float, count), response->samples, count * sizeof(float));
+    copy->response = take_audio(scratch, response, frames);
+    copy->levels = FW_TAKE(scratch, FwMeasuredLevel, response->channels);
+    for (size_t level = 0; level < response->channels; level++) {
+        copy->levels[level] = take->levels[level];
+        memcpy(fw_audio_channel(&copy->response, level), fw_audio_channel(response, level) + first,
+               frames * sizeof(float));
+    }
     return copy;
 }
 
-static const FwMeasurement *convert(FwScratch *scratch, const FwMeasurement *take,
-                                    const FwProfile *laid, size_t output, FwRange covered_hz)
+/** All levels are cut and faded alike, or their differences would be taken for compression. */
+static const FwMeasurement *convert(FwScratch *scratch, const FwMeasurement *take, FwFir then,
+                                    FwFir now, const Comparison *comparison)
 {
     FW_SCRATCH(own);
     const double rate_hz = take->response.rate_hz;
-    const FwFir then = passed_through(take, laid);
-    const FwFir now = crossover_at_rate(scratch, laid, output, rate_hz);
-    const size_t frames = then.count + take->response.frames + now.count;
-    FwMeasurement *found =
-        fw_measurement_from_impulse(exchange(&own, take, then, now, frames), frames, rate_hz,
-                                    take->start_seconds - (double)then.count / rate_hz, NULL);
+    const FwAudio whole =
+        take_audio(&own, &take->response, then.count + take->response.frames + now.count);
+    for (size_t level = 0; level < whole.channels; level++) {
+        exchange(&take->response, level, then, now, &whole);
+    }
+    FwMeasurement *found = fw_measurement_from_samples(fw_audio_channel(&whole, take->main_level),
+                                                       whole.frames, rate_hz, NULL);
     if (!found) {
         return take;
     }
-    FwMeasurement *copy = with_response(scratch, take, &found->response);
-    copy->start_seconds = found->start_seconds;
-    copy->arrival_seconds = found->arrival_seconds;
+    const size_t first = fw_seconds_to_frames(found->start_seconds, rate_hz);
+    const size_t faded = first > 0 ? (size_t)(fw_measurement_arrival_frames(found) / 4) : 0;
+    FwMeasurement *copy = with_response(scratch, take, &whole, first, found->response.frames);
+    const double start_seconds = take->start_seconds - (double)then.count / rate_hz;
+    copy->start_seconds = start_seconds + found->start_seconds;
+    copy->arrival_seconds = start_seconds + found->arrival_seconds;
     fw_measurement_free(found);
+    for (size_t level = 0; level < whole.channels; level++) {
+        fw_fade(fw_audio_channel(&copy->response, level), copy->response.frames, faded, 0);
+        /* Level bins stand before the crossover, and this is what now drives as hard. */
+        copy->levels[level].level_dbfs -= comparison->gain_db;
+    }
     copy->through = (FwAudio){rate_hz, 1, now.count, (float *)now.taps};
-    copy->low_hz = covered_hz.low;
-    copy->high_hz = covered_hz.high;
-    /* What depends on level was measured at another drive. */
-    copy->levels += copy->main_level;
-    copy->main_level = 0;
+    copy->low_hz = comparison->covered_hz.low;
+    copy->high_hz = comparison->covered_hz.high;
     copy->kernels = (FwVolterraKernels){0};
     return copy;
 }
@@ -192,10 +236,13 @@ FwLoudspeaker fw_takes_through(FwScratch *scratch, FwLoudspeaker loudspeaker, co
         FW_TAKE(scratch, const FwMeasurement *, loudspeaker.position_count);
     for (size_t p = 0; p < loudspeaker.position_count; p++) {
         const FwMeasurement *take = loudspeaker.positions[p];
-        const Comparison comparison = compare(take, laid, output);
-        takes[p] = comparison.fit == FW_TAKES_FIT
-                       ? take
-                       : convert(scratch, take, laid, output, comparison.covered_hz);
+        const FwFir then = passed_through(take, fw_notes_read_system(laid).through_crossover);
+        const Comparison comparison = compare(take, then, laid, output);
+        takes[p] = take;
+        if (comparison.fit != FW_TAKES_FIT) {
+            const FwFir now = crossover_at_rate(scratch, laid, output, take->response.rate_hz);
+            takes[p] = convert(scratch, take, then, now, &comparison);
+        }
     }
     return (FwLoudspeaker){takes, loudspeaker.position_count};
 }
@@ -206,7 +253,8 @@ FwLoudspeaker fw_takes_inverted(FwScratch *scratch, FwLoudspeaker loudspeaker)
         FW_TAKE(scratch, const FwMeasurement *, loudspeaker.position_count);
     for (size_t p = 0; p < loudspeaker.position_count; p++) {
         const FwMeasurement *take = loudspeaker.positions[p];
-        const FwMeasurement *copy = with_response(scratch, take, &take->response);
+        const FwMeasurement *copy =
+            with_response(scratch, take, &take->response, 0, take->response.frames);
         for (size_t n = 0; n < copy->response.channels * copy->response.frames; n++) {
             copy->response.samples[n] *= -1;
         }

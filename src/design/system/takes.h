@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "design/loudspeaker.h"
+#include "design/options.h"
 #include "engine/profile/profile.h"
 
 /** Notes in the take that it was made through this output's crossover stages. */
@@ -23,12 +24,24 @@ typedef enum FwTakeFit {
 FwTakeFit fw_takes_fit(FwLoudspeaker loudspeaker, const FwProfile *laid, size_t output);
 
 /**
- * The takes as they would be through the output's crossover. One that is converted keeps only its
- * linear response, over the band that it covers. They last as long as the scratch and the
- * originals.
+ * The takes as they would be through the output's crossover, over the band that they cover. One
+ * that is converted loses its Volterra kernels. They last as long as the scratch and the originals.
  */
 FwLoudspeaker fw_takes_through(FwScratch *scratch, FwLoudspeaker loudspeaker, const FwProfile *laid,
                                size_t output);
+
+/** From the crossover that a take passed through to another. A zeroed one changes nothing. */
+typedef struct FwCrossoverChange {
+    FwFir then;
+    double rate_hz; /**< Of `then`. */
+    const FwProfile *now;
+    double gain_db; /**< In the pass band. */
+} FwCrossoverChange;
+
+/** `crossover` has one output. `through` stands for the profile's note. */
+FwCrossoverChange fw_crossover_change(const FwMeasurement *take, FwAutoSwitch through,
+                                      const FwProfile *crossover);
+double complex fw_crossover_change_at(const FwCrossoverChange *change, double hz);
 
 /** The takes as they would be with the loudspeaker's wires exchanged. They last likewise. */
 FwLoudspeaker fw_takes_inverted(FwScratch *scratch, FwLoudspeaker loudspeaker);
