@@ -5,15 +5,35 @@
 #include "cli/loudspeakers.h"
 #include "ctl/config_load.h"
 #include "design/notes.h"
+#include "design/system/output_set.h"
 
 #include <string.h>
 
+/** The options that say how the system is made up, which a configuration or a profile may give. */
+typedef enum Inherited {
+    SUBWOOFERS,
+    LFE,
+    PAIRS,
+    SUPPORT,
+    /* From here on they serve a joint bass design. */
+    CROSSOVER,
+    LFE_GAIN,
+    BASS_EFFORT,
+    LATENCY,
+    INHERITED_COUNT,
+} Inherited;
+
+static const char *const inherited_names[INHERITED_COUNT] = {
+    "subwoofers", "lfe", "pairs", "support", "crossover", "lfe-gain", "bass-effort", "latency",
+};
+
 typedef struct Request {
+    FwDesignOptions options; /**< First, so that its address is the request's. */
+    bool settled[INHERITED_COUNT];
     char output[FW_TEXT_SIZE];
     char calibration[FW_TEXT_SIZE];
     char keep[FW_TEXT_SIZE];
     FwConfigSource source;
-    FwDesignOptions options;
     FwLoudspeakerFiles files;
     FwProfile *base;
     bool configured;
@@ -32,18 +52,54 @@ static const FwSetting settings[] = {
     {0},
 };
 
-/** What says how the system is made up is taken from `from`, unless the options say it. */
-static void adopt_system(FwSystemOptions *said, const FwSystemOptions *from)
+/** What the command line says holds, even if that is the default. */
+static bool note_given(void *values, const FwSetting *setting, int operands, FwError *error)
 {
-    const FwSystemOptions usual = fw_design_defaults().system;
-    if (!said->subwoofers[0]) {
-        memcpy(said->subwoofers, from->subwoofers, sizeof said->subwoofers);
-        said->lfe = said->lfe ? said->lfe : from->lfe;
+    (void)operands;
+    (void)error;
+    bool *settled = ((Request *)values)->settled;
+    for (Inherited i = 0; i < INHERITED_COUNT; i++) {
+        settled[i] = settled[i] || strcmp(setting->name, inherited_names[i]) == 0;
     }
-    if (strcmp(said->pairs, usual.pairs) == 0) {
-        memcpy(said->pairs, from->pairs, sizeof said->pairs);
+    return true;
+}
+
+static bool asks_for_joint_design(const FwSystemOptions *said)
+{
+    FwSet named = 0;
+    fw_set_parse(said->subwoofers, FW_MAX_CHANNELS, &named, NULL);
+    return named || said->support == FW_ON;
+}
+
+/** Gives whether the text was taken. It may be NULL. */
+static bool inherit(Request *request, Inherited option, const char *text)
+{
+    const FwSetting *setting = fw_setting_find(fw_design_settings, inherited_names[option]);
+    char present[FW_TEXT_SIZE];
+    fw_setting_format(setting, &request->options, present);
+    const bool orphaned = option == LFE && request->settled[SUBWOOFERS] &&
+                          !asks_for_joint_design(&request->options.system);
+    if (request->settled[option] || orphaned || !text || strcmp(text, present) == 0) {
+        return false;
     }
-    said->support = said->support == usual.support ? from->support : said->support;
+    request->settled[option] = fw_setting_parse(setting, &request->options, text, NULL);
+    return request->settled[option];
+}
+
+static void adopt_system(Request *request)
+{
+    for (Inherited i = 0; i < CROSSOVER; i++) {
+        inherit(request, i, fw_profile_note(request->base, inherited_names[i]));
+    }
+    const FwSystemOptions was = fw_notes_read_system(request->base);
+    const bool joint =
+        asks_for_joint_design(&was) && asks_for_joint_design(&request->options.system);
+    for (Inherited i = CROSSOVER; joint && i < INHERITED_COUNT; i++) {
+        const char *text = fw_profile_note(request->base, inherited_names[i]);
+        if (inherit(request, i, text)) {
+            fw_log_info("--%s %.40s is kept from %s", inherited_names[i], text, request->keep);
+        }
+    }
 }
 
 static bool keeps_a_correction(const Request *request)
@@ -63,8 +119,7 @@ static void adopt_base(Request *request)
     FW_SCRATCH(scratch);
     FwDesignOptions *options = &request->options;
     const FwDesignOptions kept = fw_notes_read_options(&scratch, request->base, 0);
-    const FwSystemOptions said = fw_notes_read_system(request->base);
-    adopt_system(&options->system, &said);
+    adopt_system(request);
     if (!request->calibration[0] && kept.microphone.count > 0) {
         fw_log_info("the microphone's calibration is kept from %s; --mic-cal none drops it",
                     request->keep);
@@ -84,11 +139,13 @@ static bool load_config(Request *request, FwError *error)
     if (!request->configured) {
         return false;
     }
-    const FwDesignOptions *configured = &request->config.values.design;
-    adopt_system(&request->options.system, &configured->system);
-    FwBassOptions *bass = &request->options.bass;
-    bass->crossover_hz =
-        bass->crossover_hz > 0 ? bass->crossover_hz : configured->bass.crossover_hz;
+    /* The latency also bounds the method, whose options are not taken from here. */
+    for (Inherited i = 0; i < LATENCY; i++) {
+        char text[FW_TEXT_SIZE];
+        fw_setting_format(fw_setting_find(fw_design_settings, inherited_names[i]),
+                          &request->config.values.design, text);
+        inherit(request, i, text);
+    }
     return request->files.count <= (size_t)request->config.channels ||
            FW_FAIL(error, FW_ERR_OPTION, "there are measurements of channel %zu, but %s has %d",
                    request->files.count, request->source.path, request->config.channels);
@@ -152,7 +209,7 @@ static int run(int count, char **words)
     const FwOptionGroup groups[] = {
         {settings, &request, NULL},
         fw_loudspeaker_options(&request.files, false),
-        {fw_design_settings, &request.options, NULL},
+        {fw_design_settings, &request.options, note_given},
         {0},
     };
     const int operands = fw_arguments_parse(&fw_command_design, groups, count, words);

@@ -38,6 +38,23 @@ static FwProfile *without_joint_design(const FwProfile *joint, FwError *error)
     return fw_profile_keep_if(ok, plain);
 }
 
+/** A joint design is taken out whole, so a loudspeaker with no takes would lose its correction. */
+static bool check_all_measured(const FwDesignRequest *request, FwError *error)
+{
+    for (size_t n = 0; n < request->base->output_count; n++) {
+        const bool measured =
+            n < request->loudspeaker_count && request->loudspeakers[n].position_count > 0;
+        if (!measured && fw_notes_read_band(request->base, n).hz.high > 0) {
+            return FW_FAIL(error, FW_ERR_REFUSED,
+                           "channel %zu has no measurements, and its correction is part of a joint "
+                           "bass design, which is made again as a whole; give every loudspeaker's "
+                           "measurements, or start from a plain profile",
+                           n + 1);
+        }
+    }
+    return true;
+}
+
 /** The highest input that any output takes once the layout is laid. */
 static size_t inputs_in_use(const FwLayout *layout, size_t output_count)
 {
@@ -128,7 +145,8 @@ bool fw_base_profile_make(FwBaseProfile *base, const FwDesignRequest *request, d
     *base = (FwBaseProfile){0};
     FwProfile *plain = NULL;
     if (replaces_linear && request->base && fw_profile_is_joint_design(request->base)) {
-        plain = without_joint_design(request->base, error);
+        plain =
+            check_all_measured(request, error) ? without_joint_design(request->base, error) : NULL;
         if (!plain) {
             return false;
         }
