@@ -9,7 +9,7 @@ from scipy import signal
 from support.acoustics import METHODS, all_pass
 from support.program import flatwave
 from support.systems import (MAIN, OTHER_MAIN, POLARITY, RATE, SUBWOOFER, TWEETER, WHOLE, WOOFER,
-                             System, cancellation_db, configuration, driver, in_room,
+                             System, cancellation_db, configuration, driver, in_room, levels_db,
                              manual_examples, one_seat, unevenness_db, without_bands)
 
 LIVE_RATE = 48000
@@ -113,6 +113,71 @@ def test_a_joint_design_can_be_made_again_and_be_undone(tmp_path):
     assert system.sent(1) == pytest.approx(first, abs=1e-3)
     system.design("--keep", system.profile, "--subwoofers", "none", channels=[1, 2])
     assert not system.sent(1)[1:].any() and unevenness_db(system.heard(1), (90, 6000)) < 0.5
+
+
+def test_a_joint_design_that_is_made_again_keeps_its_options(tmp_path):
+    system = System(tmp_path, one_seat(MAIN, OTHER_MAIN, SUBWOOFER), inputs=2)
+    system.design("--subwoofers", 3, "--crossover", 110, "--bass-effort", -4, "--latency", 0)
+    first = system.sent(1)
+    assert "--crossover 110 is kept" in system.design("--keep", system.profile)
+    assert system.sent(1) == pytest.approx(first, abs=1e-3)
+    system.design("--keep", system.profile, "--crossover", "auto", "--latency", 30)
+    assert levels_db(system.sent(1)[:1], (60, 60)) > levels_db(first[:1], (60, 60)) + 6
+
+
+def test_one_side_of_a_joint_design_is_not_made_again_at_the_cost_of_the_other(tmp_path):
+    system = System(tmp_path, one_seat(MAIN, OTHER_MAIN))
+    system.design("--support", "on")
+    before = system.profile.read_bytes()
+    assert "channel 1 has no measurements" in system.design("--keep", system.profile,
+                                                            channels=[2], status=1)
+    assert system.profile.read_bytes() == before
+
+
+def test_a_configured_subwoofer_is_designed_jointly_only_if_named_and_that_is_said(tmp_path):
+    system = System(tmp_path, one_seat(MAIN, OTHER_MAIN, SUBWOOFER),
+                    without_bands(manual_examples()[0]))
+    assert "for a joint bass design, set subwoofers to 3" in system.design()
+    assert not system.sent(1)[1].any()
+    output = system.design("--subwoofers", 3, "--crossover", 100)
+    assert "set subwoofers" not in output and "keeps its low-pass at 80 Hz" in output
+    assert system.sent(1)[1].any()
+
+
+def take_with_reference(folder, drivers, channel, reference, *options):
+    stimulus, recording, take = (folder / f"{name}.wav"
+                                 for name in ("sweep", "heard", f"{channel}-{reference}"))
+    flatwave("stimulus", "sweep", "--rate", RATE, "--brief", "--channel", channel, "--reference",
+             reference, *options, "-o", stimulus)
+    played = soundfile.read(stimulus, always_2d=True)[0].T
+    heard = 5 * sum(map(signal.fftconvolve, played, drivers))
+    heard = np.pad(heard, (700 * channel, 0))
+    heard += np.random.default_rng(channel).normal(0, 1e-5, len(heard))
+    soundfile.write(recording, heard, RATE, "FLOAT")
+    flatwave("analyse", "--stimulus", stimulus, recording, "-o", take)
+    return "--channel", channel, take
+
+
+def test_takes_on_files_are_timed_by_one_reference_and_a_second_is_named(tmp_path):
+    drivers = (MAIN, OTHER_MAIN, SUBWOOFER)
+    system = System(tmp_path, one_seat(*drivers), inputs=2)
+    left, right, other_right = (take_with_reference(tmp_path, drivers, *outputs)
+                                for outputs in ((1, 1), (2, 1), (2, 2)))
+    low = take_with_reference(tmp_path, drivers, 3, 1, "--band", "10:500")
+
+    def design(*words):
+        return flatwave("design", "--target", "flat", *words, "-o", system.profile)
+
+    assert "reference" not in design("--subwoofers", 3, *left, *right, *low).stderr
+    assert unevenness_db(system.heard(1, 2), (35, 150)) < 1
+    assert "channel 2 has another timing reference" in design(*left, *other_right).stderr
+    assert "subwoofer on input 3" in design(*left, *right, *low).stdout
+
+    # The last release wrote the same files, but for these keys.
+    for _, _, take in (left, right):
+        take.write_bytes(take.read_bytes().replace(b'"time_base"', b'"unknown_1"')
+                         .replace(b'"reference"', b'"unknown_2"'))
+    assert "channels 1,2 are an earlier release's" in design(*left, *right).stderr
 
 
 def test_takes_with_no_loopback_get_a_warning_and_no_delay(tmp_path):

@@ -37,6 +37,44 @@ static FwSet largest_group(const FwCommonTime *time, const FwSystem *system, FwS
     return largest;
 }
 
+bool fw_take_predates_time_base(const FwMeasurement *take)
+{
+    /* Other programs' files have no recording's level. */
+    return take->time_base == FW_TIME_UNKNOWN && isfinite(take->line_up.level_dbfs);
+}
+
+static bool counts_from_reference(const FwMeasurement *take)
+{
+    const double rounding_seconds = 1e-6;
+    return take->reference.output && fabs(take->reference.seconds) < rounding_seconds;
+}
+
+/** A take whose reference is not at time zero was lined up with the others when it was made. */
+static bool differ_in_reference(FwLoudspeaker anchor, FwLoudspeaker other)
+{
+    for (size_t p = 0; p < fw_min_size(anchor.position_count, other.position_count); p++) {
+        const FwMeasurement *take = other.positions[p];
+        const bool own_zero = take->reference.output ? counts_from_reference(take)
+                                                     : take->time_base == FW_TIME_COMMON;
+        if (counts_from_reference(anchor.positions[p]) && own_zero &&
+            take->reference.output != anchor.positions[p]->reference.output) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static FwSet with_other_reference(const FwLoudspeaker *loudspeakers, FwSet timed)
+{
+    FwSet others = 0;
+    FW_EACH (anchor, timed) {
+        FW_EACH (n, fw_set_has(others, anchor) ? 0 : timed) {
+            others |= differ_in_reference(loudspeakers[anchor], loudspeakers[n]) ? fw_set_of(n) : 0;
+        }
+    }
+    return others;
+}
+
 FwCommonTime fw_common_time(const FwSystem *system, const FwProfile *laid,
                             const FwLoudspeaker *loudspeakers)
 {
@@ -53,6 +91,7 @@ FwCommonTime fw_common_time(const FwSystem *system, const FwProfile *laid,
             time.levels_only |= take->magnitude_only ? self : 0;
             time.own_time |= take->time_base == FW_TIME_OWN ? self : 0;
             unknown |= take->time_base == FW_TIME_UNKNOWN ? self : 0;
+            time.presumed |= fw_take_predates_time_base(take) ? self : 0;
             weight += take->weight;
             sum += take->weight * take->arrival_seconds;
         }
@@ -64,6 +103,8 @@ FwCommonTime fw_common_time(const FwSystem *system, const FwProfile *laid,
     time.timed = largest_group(&time, system, possible,
                                possible & unknown ? most_apart_seconds : longest_wait_seconds);
     time.apart = possible & ~time.timed;
+    time.presumed &= time.timed;
+    time.other_reference = with_other_reference(loudspeakers, time.timed);
     return time;
 }
 
@@ -92,9 +133,22 @@ void fw_common_time_warn(const FwCommonTime *time, const FwSystem *system)
     fw_set_format(time->own_time, list);
     if (time->own_time) {
         fw_log_warning("delays are not matched for channel%s %s: takes that were analysed with no "
-                       "loopback have no common time reference; use analyse --loopback, or measure "
-                       "with the daemon",
+                       "loopback have no common time reference; use stimulus --reference or "
+                       "analyse --loopback, or measure with the daemon",
                        fw_set_count(time->own_time) > 1 ? "s" : "", list);
+    }
+    if (time->presumed && fw_set_count(time->timed) > 1) {
+        fw_set_format(time->presumed, list);
+        fw_log_warning("the takes of channel%s %s are an earlier release's, and are presumed to "
+                       "share one time; if they were analysed with no loopback, the delays and the "
+                       "sums are wrong, so measure again",
+                       fw_set_count(time->presumed) > 1 ? "s" : "", list);
+    }
+    FW_EACH (n, time->other_reference) {
+        fw_log_warning(
+            "%s has another timing reference than the rest, so its delay is wrong by the "
+            "time between the two; measure all with the same one",
+            fw_system_output_title(system, n).text);
     }
     FW_EACH (n, time->apart) {
         const size_t other = fw_set_first(time->timed);

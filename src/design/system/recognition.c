@@ -31,11 +31,27 @@ static double level_db(const FwSeats *seats, size_t output, FwRange range_hz)
     return fw_power_to_db(power / log(range_hz.high / range_hz.low));
 }
 
-static bool plays_only_bass(const FwSeats *seats, size_t output)
+static bool covers(const FwSeats *seats, size_t output, FwRange range_hz)
 {
     const FwMeasurement *take = seats->loudspeakers[output].positions[0];
-    return take->low_hz <= bass_hz.low && take->high_hz >= presence_hz.high &&
-           level_db(seats, output, presence_hz) - level_db(seats, output, bass_hz) < bass_only_db;
+    return take->low_hz <= range_hz.low && take->high_hz >= range_hz.high;
+}
+
+/** A sweep that ends early marks a subwoofer only where other loudspeakers had a whole one. */
+static bool plays_only_bass(const FwSeats *seats, size_t output)
+{
+    if (!covers(seats, output, bass_hz)) {
+        return false;
+    }
+    if (covers(seats, output, presence_hz)) {
+        return level_db(seats, output, presence_hz) - level_db(seats, output, bass_hz) <
+               bass_only_db;
+    }
+    bool others_whole = false;
+    FW_EACH (n, seats->measured) {
+        others_whole = others_whole || covers(seats, n, presence_hz);
+    }
+    return others_whole && seats->loudspeakers[output].positions[0]->high_hz < presence_hz.low;
 }
 
 static void find_subwoofers(FwSystem *system, const FwSeats *seats)

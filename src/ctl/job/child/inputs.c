@@ -5,6 +5,7 @@
 #include "ctl/state/curves.h"
 #include "ctl/state/takes.h"
 #include "design/notes.h"
+#include "design/system/common_time.h"
 #include "design/system/inference.h"
 #include "format/measurement/curve_file.h"
 
@@ -116,6 +117,9 @@ static FwMeasurement *load_take(FwFilePath path)
     FwMeasurement *take = fw_measurement_load(path.text, &error);
     if (!take) {
         fw_log_warning("a take is left out: %s", error.message);
+    }
+    if (take && fw_take_predates_time_base(take)) {
+        take->time_base = FW_TIME_COMMON; /* As all of the daemon's are. */
     }
     return take;
 }
