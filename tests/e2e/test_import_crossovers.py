@@ -60,6 +60,13 @@ def test_a_crossover_is_marked_and_the_correction_beside_it_is_not(importer, con
     assert stopped < -30 and abs(passed) < 1.5
 
 
+@pytest.mark.parametrize("shelves", [[(3500, 12)], [(2000, 6), (4500, 6), (10000, 6)]])
+def test_a_horns_rising_correction_is_not_taken_for_its_high_pass(importer, shelves):
+    rise = "".join(f"Filter: ON HSC Fc {hz} Hz Gain {db} dB Q 0.6\n" for hz, db in shelves)
+    assert "high-pass at 700 Hz" in import_one(importer, "Filter: ON HP Fc 700 Hz\n" * 2 + rise)
+    assert kept_db(importer, [70, 700, 16000])[0] == pytest.approx([-80, -6, 0], abs=0.1)
+
+
 @pytest.mark.parametrize("taps, stop_hz", [
     (with_room(2000, "highpass"), 50), (with_room(80, "highpass"), 20),
     (with_room(80, "lowpass"), 3000), (signal.firwin(63, 2000, pass_zero=False, fs=RATE), 50)],

@@ -1,6 +1,7 @@
 #include "engine/profile/high_pass.h"
 
 #include "engine/profile/response.h"
+#include "engine/profile/route.h"
 #include "engine/profile/transfer.h"
 
 enum {
@@ -14,6 +15,11 @@ static const double skirt_db = -24;
 
 /** Below this the fit takes no notice, so that a FIR filter's stop band does not sway it. */
 static const double floor_db = -40;
+
+/* Against the loudest: where the search for a knee starts, and where the passband may then lie. */
+static const double foot_db = -30;
+static const double lowest_passband_db = -18;
+static const double highest_passband_db = -2;
 
 /** From the lowest frequency to the loudest: the most that passes up to each, against that. */
 typedef struct Flank {
@@ -46,6 +52,73 @@ static void find_gains(const FwProfile *profile, size_t output, FwEntry entry, c
     }
 }
 
+static double rise_to_db(const double *db, size_t end, size_t points)
+{
+    return db[end] - db[end - fw_min_size(end, points)];
+}
+
+size_t fw_high_pass_knee(const double *db, size_t count, size_t first, size_t points_per_octave)
+{
+    double steepest_db =
+        rise_to_db(db, first - fw_min_size(first, points_per_octave), points_per_octave);
+    size_t knee = first;
+    for (; knee + 1 < count; knee++) {
+        steepest_db = fmax(steepest_db, rise_to_db(db, knee, points_per_octave));
+        double rise_db = 0;
+        for (size_t k = knee; k < count && k <= knee + points_per_octave; k++) {
+            rise_db = fmax(rise_db, db[k] - db[knee]);
+        }
+        if (rise_db <= steepest_db / 4) {
+            break;
+        }
+    }
+    return knee;
+}
+
+static bool holds_taps(const FwStageSeries *series)
+{
+    bool any = false;
+    for (size_t i = 0; i < series->stage_count; i++) {
+        any |=
+            series->stages[i].role == FW_ROLE_CROSSOVER && series->stages[i].kind == FW_STAGE_FIR;
+    }
+    return any;
+}
+
+static bool is_made_of_taps(const FwProfile *profile, size_t output)
+{
+    bool any = holds_taps(&profile->outputs[output].series);
+    for (size_t input = 0; input < profile->input_count; input++) {
+        for (FwRoute route = fw_routes(input, output); fw_route_next(profile, &route);) {
+            any |= holds_taps(&profile->inputs[input]) || holds_taps(route.series);
+        }
+    }
+    return any;
+}
+
+static void end_at(Flank *flank, size_t top)
+{
+    flank->count = top + 1;
+    for (size_t k = 0; k < flank->count; k++) {
+        flank->db[k] -= flank->db[top];
+    }
+}
+
+/** Taps may hold correction too, and its rise far above the corner is no part of the high-pass. */
+static void leave_out_correction(Flank *flank)
+{
+    size_t foot = 0;
+    while (flank->db[foot] < foot_db) {
+        foot++;
+    }
+    const size_t top =
+        fw_high_pass_knee(flank->db, flank->count, foot, POINTS_PER_OCTAVE) + POINTS_PER_OCTAVE;
+    if (top < flank->count && flank->db[top] >= lowest_passband_db &&
+        flank->db[top] <= highest_passband_db) {
+        end_at(flank, top);
+    }
+}
+
 static Flank find_flank(const FwProfile *profile, size_t output, FwEntry entry)
 {
     Flank flank = {.rate_hz = profile->rate_hz};
@@ -63,9 +136,9 @@ static Flank find_flank(const FwProfile *profile, size_t output, FwEntry entry)
         loudest = gain[k] > gain[loudest] ? k : loudest;
         flank.db[k] = fw_gain_to_db(fmax(gain[loudest], 1e-30));
     }
-    flank.count = loudest + 1;
-    for (size_t k = 0; k < flank.count; k++) {
-        flank.db[k] -= flank.db[loudest];
+    end_at(&flank, loudest);
+    if (is_made_of_taps(profile, output)) {
+        leave_out_correction(&flank);
     }
     return flank;
 }

@@ -14,5 +14,11 @@ typedef enum FwEntry {
  */
 FwSlope fw_high_pass_of(const FwProfile *profile, size_t output, FwEntry entry);
 
+/**
+ * Where a flank ends, if correction goes on rising after it: the first of `db`, from `first` on,
+ * that the next octave tops by under a quarter of the steepest octave so far. At most `count - 1`.
+ */
+size_t fw_high_pass_knee(const double *db, size_t count, size_t first, size_t points_per_octave);
+
 /** Where a high-pass is 24 dB down. */
 double fw_high_pass_skirt_hz(FwSlope slope);

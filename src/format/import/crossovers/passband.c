@@ -2,6 +2,7 @@
 
 #include "base/fft.h"
 #include "base/numbers.h"
+#include "engine/profile/high_pass.h"
 #include "engine/profile/series.h"
 #include "engine/stages/kinds.h"
 
@@ -13,6 +14,8 @@ enum {
 #define LOWEST_HEARD_HZ 14.0
 #define HIGHEST_HEARD_HZ 20000.0
 #define CORNER_DB 6.0
+/** A lower knee may be a subsonic filter's, with a gentle crossover above it. */
+#define LEAST_KNEE_HZ 60.0
 
 /** A Linkwitz transform can lift the bass 20 dB over all else, and is no low-pass. */
 static const double stop_depths_db[FW_CUT_SIDES] = {[FW_CUT_BASS] = 20, [FW_CUT_TREBLE] = 30};
@@ -126,8 +129,13 @@ FwCutOff fw_passband_cut_off(const FwPassbandGrid *grid, const FwGridResponse *r
         return (FwCutOff){0};
     }
     const double stop_hz = walk.hz[point - 1];
+    const size_t knee = fw_high_pass_knee(walk.level_db, walk.count, point, POINTS_PER_OCTAVE);
     while (rise_after_db(&walk, point) > CORNER_DB) {
         point++;
+    }
+    /* Correction that rises on from the corner, as a horn's does, would carry it far too high. */
+    if (side == FW_CUT_BASS && walk.hz[knee] >= LEAST_KNEE_HZ && point > knee + POINTS_PER_OCTAVE) {
+        return (FwCutOff){walk.hz[knee], stop_hz};
     }
     const double before_db = rise_after_db(&walk, point - 1) - CORNER_DB;
     const double after_db = CORNER_DB - rise_after_db(&walk, point);

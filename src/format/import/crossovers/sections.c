@@ -154,8 +154,7 @@ double fw_marked_route_band_hz(const FwMarkedRoute *route, const FwPassbandGrid 
     return isnan(hz) ? 0 : hz;
 }
 
-/** Gives the level of the marked sections together. */
-static double marked_level_db(const FwMarkedRoute *route, const FwPassbandGrid *grid)
+static FwGridResponse marked_response(const FwMarkedRoute *route, const FwPassbandGrid *grid)
 {
     FwGridResponse marked = fw_passband_constant(route->factor);
     const FwStage *section;
@@ -165,7 +164,22 @@ static double marked_level_db(const FwMarkedRoute *route, const FwPassbandGrid *
             fw_passband_multiply(&marked, &response);
         }
     }
+    return marked;
+}
+
+static double marked_level_db(const FwMarkedRoute *route, const FwPassbandGrid *grid)
+{
+    const FwGridResponse marked = marked_response(route, grid);
     return fw_passband_level_db(grid, &marked);
+}
+
+/** Whatever the choice by contrast has missed, bypass must not let the bass through. */
+static void hold_bass_back(const FwMarkedRoute *route, const FwPassbandGrid *grid)
+{
+    const FwGridResponse marked = marked_response(route, grid);
+    if (fw_passband_cut_off(grid, &marked, FW_CUT_BASS).corner_hz == 0) {
+        fw_marked_route_mark_all(route);
+    }
 }
 
 /** A loud filter keeps the gain that makes up for it, or else all that does. */
@@ -216,6 +230,9 @@ void fw_marked_route_mark_cut(const FwMarkedRoute *route, const FwPassbandGrid *
         section_at(route, best)->role = FW_ROLE_CROSSOVER;
         missing_db -= unmarked_db[best];
         unmarked_db[best] = 0;
+    }
+    if (side == FW_CUT_BASS) {
+        hold_bass_back(route, grid);
     }
     hold_level(route, grid);
 }
