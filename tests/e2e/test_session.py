@@ -1,5 +1,6 @@
 """Whole runs: /session/start, and `flatwave session`."""
 import json
+import shutil
 
 import pytest
 
@@ -30,6 +31,8 @@ def test_one_command_measures_designs_applies_and_verifies_every_channel(start_r
     for row in result["verification"]:
         assert row["after_db"] == pytest.approx(row["predicted_db"], abs=0.1)
         assert row["after_db"] < row["before_db"]
+    room.daemon.stop()
+    assert room.daemon.start().get("/status/profile") == result["profile"]
 
 
 def test_a_clipped_take_is_tried_again_more_quietly(start_room):
@@ -73,6 +76,25 @@ def test_a_run_that_is_muted_before_its_verdict_leaves_the_trusted_profile(start
     client.send("/mute", 1)
     assert "previous profile is back" in client.until("/job/done", "/job/failed")[-1][2]
     assert room.daemon.get("/status/profile") == "trusted"
+
+
+def test_a_daemon_that_dies_before_the_verdict_comes_back_with_the_trusted_profile(start_room):
+    room = start_room("--room", "anechoic")
+    daemon = room.daemon
+    load_gain(daemon, "trusted", 0.5)
+    client = daemon.client()
+    client.send("/session/start", 1)
+    client.until("/design/result")
+    # This is what a kill would leave. A real one would stall the synchronous server for long.
+    history = daemon.state / "history"
+    left = shutil.copytree(history, daemon.state / "left")
+    daemon.stop()
+    shutil.rmtree(history)
+    left.rename(history)
+    assert daemon.start().get("/status/profile") == "trusted"
+    daemon.ask("/profile/redo")
+    daemon.stop()
+    assert daemon.start().get("/status/profile").startswith("auto")
 
 
 def test_a_timer_moves_the_run_on(start_room):

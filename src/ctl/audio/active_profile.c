@@ -17,6 +17,7 @@ typedef enum Playing {
 
 typedef struct Job {
     bool overtaken; /**< A client has changed the profile since the job began. */
+    bool on_trial;
     bool applied;
     FwProfileRecord before; /**< What it replaced, once it has applied. */
     bool before_stored;
@@ -341,8 +342,16 @@ bool fw_active_profile_view(const FwActiveProfile *active, FwProfileView *view, 
 
 void fw_active_profile_forget_job(FwActiveProfile *active)
 {
+    if (active->job.on_trial && active->job.applied) {
+        fw_profile_history_end_trial(active->state.text);
+    }
     fw_profile_record_free(&active->job.before);
     active->job = (Job){.applied = false};
+}
+
+void fw_active_profile_expect_trial(FwActiveProfile *active)
+{
+    active->job.on_trial = true;
 }
 
 static bool save_instead(const FwActiveProfile *active, const FwProfileRecord *record,
@@ -368,7 +377,13 @@ bool fw_active_profile_apply(FwActiveProfile *active, const char *path, const ch
         return false;
     }
     fw_profile_record_free(&job->before);
-    *job = (Job){.applied = true, .before = record, .before_stored = active->stored};
+    *job = (Job){.on_trial = job->on_trial,
+                 .applied = true,
+                 .before = record,
+                 .before_stored = active->stored};
+    if (job->on_trial) {
+        fw_profile_history_begin_trial(active->state.text);
+    }
     return announce(active, push_active(active, error));
 }
 

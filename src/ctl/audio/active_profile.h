@@ -76,6 +76,9 @@ bool fw_active_profile_view(const FwActiveProfile *active, FwProfileView *view, 
 /** Before each job, and after it. */
 void fw_active_profile_forget_job(FwActiveProfile *active);
 
+/** Until the job is forgotten, a restart takes back what it applies. */
+void fw_active_profile_expect_trial(FwActiveProfile *active);
+
 /** A load, unless a client has changed the profile since the job began: then it is only saved. */
 bool fw_active_profile_apply(FwActiveProfile *active, const char *path, const char *name,
                              FwError *error);

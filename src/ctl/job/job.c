@@ -37,6 +37,7 @@ struct FwJobs {
 typedef struct Beginning {
     FwActiveProfile *profile;
     bool end_audition;
+    bool verifies;
 } Beginning;
 
 typedef struct Ending {
@@ -71,6 +72,9 @@ static void hear(void *context, const FwMessage *message, int attachment)
 static bool prepare_profile(const Beginning *beginning, FwTask *task)
 {
     fw_active_profile_forget_job(beginning->profile);
+    if (beginning->verifies) {
+        fw_active_profile_expect_trial(beginning->profile);
+    }
     return !beginning->end_audition ||
            fw_active_profile_end_audition(beginning->profile, &task->error);
 }
@@ -176,8 +180,9 @@ bool fw_jobs_start(FwJobs *jobs, FwJobKind kind, int number, FwError *error)
     if (!check_can_start(jobs, kind, error)) {
         return false;
     }
-    queue_beginning(jobs->parts.process.tasks, FW_UNASKED,
-                    &(Beginning){jobs->parts.process.profile, types[kind].needs_audio});
+    queue_beginning(
+        jobs->parts.process.tasks, FW_UNASKED,
+        &(Beginning){jobs->parts.process.profile, types[kind].needs_audio, kind == FW_JOB_SESSION});
     jobs->running = true;
     jobs->kind = kind;
     jobs->answered = false;

@@ -1,11 +1,14 @@
 #include "ctl/state/profile_history.h"
 
+#include "base/log.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define KEPT ".json"
 #define UNDONE ".json.undone"
+#define ON_TRIAL ".unverified"
 
 static bool parse_entry(const char *folder, const char *file, const char *ending,
                         FwHistoryEntry *entry)
@@ -96,4 +99,43 @@ bool fw_profile_history_redo(const FwProfileHistory *history, FwError *error)
     const char *path = history->undone.path.text;
     const int stem = (int)(strlen(path) - strlen(UNDONE));
     return fw_state_rename(path, fw_file_path("%.*s" KEPT, stem, path).text, error);
+}
+
+static FwFilePath trial_path(const char *state, unsigned long number)
+{
+    return fw_file_path("%s/" FW_HISTORY_FOLDER "/%lu-session" ON_TRIAL, state, number);
+}
+
+void fw_profile_history_begin_trial(const char *state)
+{
+    const FwFilePath path = trial_path(state, fw_profile_history_read(state).active.number + 1);
+    /* A disk that refuses this refuses the profile too, and that is said. */
+    FwError error;
+    if (fw_folder_make(fw_file_path("%s/" FW_HISTORY_FOLDER, state).text, &error)) {
+        fw_file_write(path.text, "", 0, &error);
+    }
+}
+
+void fw_profile_history_end_trial(const char *state)
+{
+    const FwFilePath folder = fw_file_path("%s/" FW_HISTORY_FOLDER, state);
+    forget(folder.text, ON_TRIAL, ULONG_MAX);
+    fw_folder_sync_above(trial_path(state, 0).text);
+}
+
+void fw_profile_history_undo_trial(const char *state)
+{
+    const FwProfileHistory history = fw_profile_history_read(state);
+    FwError error;
+    if (access(trial_path(state, history.active.number).text, F_OK) == 0) {
+        if (!fw_profile_history_undo(&history, &error)) {
+            fw_log_error("profile %s was never verified, but stays: %s", history.active.name,
+                         error.message);
+            return;
+        }
+        fw_log_warning("flatwave ended before profile %s was verified; the previous profile is "
+                       "back, and /profile/redo has the new one",
+                       history.active.name);
+    }
+    fw_profile_history_end_trial(state);
 }

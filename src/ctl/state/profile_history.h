@@ -33,3 +33,13 @@ bool fw_profile_history_rename(const char *state, const FwHistoryEntry *entry, c
                                FwError *error);
 bool fw_profile_history_undo(const FwProfileHistory *history, FwError *error);
 bool fw_profile_history_redo(const FwProfileHistory *history, FwError *error);
+
+/* A profile is on trial until its session has verified it. An empty file with its number says so.
+ */
+
+/** For the entry that is pushed next. */
+void fw_profile_history_begin_trial(const char *state);
+void fw_profile_history_end_trial(const char *state);
+
+/** At a start: undoes the active entry if it is still on trial. */
+void fw_profile_history_undo_trial(const char *state);
