@@ -5,7 +5,9 @@
 #include "ctl/config_file.h"
 #include "design/system/inference.h"
 #include "format/measurement/curve_file.h"
+#include "format/text/text.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -38,6 +40,41 @@ void fw_config_find_state(const FwConfigSource *source, char state[FW_TEXT_SIZE]
     }
 }
 
+/** `highpass = 2000`, cut short, is a good line still, and would count as a new one. */
+static bool check_last_line(const char *path, const FwConfig *config, const char *earlier,
+                            FwError *error)
+{
+    const char *now = config->safeguards;
+    const size_t length = now ? strlen(now) - 1 : 0;
+    if (!now || strncmp(now, earlier, length) != 0 || !isgraph((unsigned char)earlier[length])) {
+        return true;
+    }
+    const char *line = (const char *)memrchr(earlier, '\n', length) + 1;
+    const char *newline = strrchr(config->text, '\n');
+    return !newline || newline[1] == '\0' || strchr(newline, '\0')[-1] != now[length - 1] ||
+           FW_FAIL(error, FW_ERR_FORMAT,
+                   "%s seems cut short, within \"%.*s\"; if it is as you meant it, end its last "
+                   "line with a newline",
+                   path, (int)strcspn(line, "\n"), line);
+}
+
+/** A file that is cut between two lines cannot be told from one that was edited. */
+static void warn_of_lost_caps(const char *path, const FwConfig *config, const char *earlier)
+{
+    const char *now = config->safeguards ? config->safeguards : "";
+    if (strncmp(now, earlier, strlen(now)) != 0) {
+        return;
+    }
+    for (const char *line = earlier + strlen(now); *line; line = strchrnul(line, '\n')) {
+        line += *line == '\n';
+        if (fw_starts_with(line, "max-") || fw_starts_with(line, "peak-limit") ||
+            fw_starts_with(line, "rms-limit")) {
+            fw_log_warning("%s now ends before its line \"%.*s\", which holds no longer", path,
+                           (int)strcspn(line, "\n"), line);
+        }
+    }
+}
+
 static bool read_file(const FwConfigSource *source, const char *safeguards, FwConfig *config,
                       FwError *error)
 {
@@ -52,8 +89,12 @@ static bool read_file(const FwConfigSource *source, const char *safeguards, FwCo
     if ((!missing || (named && !safeguards)) && !fw_config_file_read(path, config, error)) {
         return false;
     }
-    if (config->key_count > 0 || !safeguards) {
+    if (!safeguards) {
         return true;
+    }
+    if (config->key_count > 0) {
+        warn_of_lost_caps(path, config, safeguards);
+        return check_last_line(path, config, safeguards, error);
     }
     config->origin = missing ? FW_CONFIG_KEPT_FOR_MISSING : FW_CONFIG_KEPT_FOR_EMPTY;
     free(config->text);
@@ -164,6 +205,9 @@ bool fw_config_load_or_keep(const FwConfigSource *source, const char *safeguards
         !apply_overrides(source, config, error) || !settle_channels(config, error) ||
         !settle_places(config, error) || !fw_host_check(&config->host, error) ||
         !check_curves(config, error)) {
+        if (config->origin != FW_CONFIG_READ) {
+            fw_log_warning("%s", fw_config_warning(config));
+        }
         fw_config_free(config);
         return false;
     }

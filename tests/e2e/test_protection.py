@@ -4,7 +4,8 @@ import pytest
 
 from support.live import store_profile
 from support.osc import values_of
-from support.profiles import band, bands, decaying_noise, fir, matrix, path_of, single
+from support.profiles import band, bands, decaying_noise, fir, matrix, path_of, routed, single
+from support.program import flatwave
 from support.random_use import RandomUse
 from support.two_way import CHANNELS, as_crossover, plain, two_way, two_way_of_taps
 from support.waiting import wait_until
@@ -65,6 +66,35 @@ def test_bass_management_comes_and_goes_freely(new_two_way):
     assert_full_range(rig)
 
 
+def corrected_taps(hz, correction):
+    """A Linkwitz-Riley high-pass and a correction of (Hz, dB) points, as one FIR filter."""
+    grid = np.fft.rfftfreq(4096, 1 / 16000).clip(1e-3)
+    corners, gains_db = zip(*correction)
+    gain = 10 ** (np.interp(np.log(grid), np.log(corners), gains_db) / 20) / (1 + (hz / grid) ** 4)
+    taps = np.fft.fftshift(np.fft.irfft(gain)) * np.hanning(4096)
+    return routed([([1], []), ([1], [as_crossover(fir(taps))])], 16000)
+
+
+def test_correction_in_the_same_taps_is_no_part_of_the_high_pass(start_daemon):
+    daemon = start_daemon(config=CHANNELS)
+    for correction in ([(100, -9), (1000, -7), (7000, 0)], [(60, -4), (120, -10), (400, 0)]):
+        store_profile(daemon, "satellite", corrected_taps(80, correction))
+        daemon.ask("/profile/load", "satellite")
+        assert daemon.get("/status/protection") == ""
+    store_profile(daemon, "horn", corrected_taps(600, [(1200, -12), (7000, 0)]))
+    daemon.ask("/profile/load", "horn")
+    hz, slope = daemon.get("/status/protection").split()[2:]
+    assert float(hz) == pytest.approx(600, rel=0.1) and slope == "lr4"
+
+
+def test_a_line_for_bass_management_over_a_tweeters_high_pass_is_warned_of(start_daemon):
+    daemon = start_daemon(config=CHANNELS + "[output 2]\nhighpass = 80\n")
+    for hz, warned in [(120, False), (2000, True)]:
+        store_profile(daemon, "ways", two_way(hz))
+        said = warning_in(daemon.ask("/profile/load", "ways"))
+        assert ("80 Hz replaces the profile's at 2000 Hz" in said) == warned == bool(said)
+
+
 def test_only_a_deliberate_act_lifts_it(new_two_way):
     rig = new_two_way().start()
     daemon = rig.daemon
@@ -109,6 +139,26 @@ def test_state_of_version_1_gains_it_from_what_was_active(new_two_way):
     assert_protected(rig.start())
 
 
+def test_an_import_from_before_crossovers_were_marked_gains_it_too(new_two_way, tmp_path):
+    rig = new_two_way()
+    earlier = routed([([1], []), ([1], [bands(*[band("high-pass", 2000)] * 2)])])
+    store_profile(rig.daemon, "1-imported", {**earlier, "notes": {"method": "import"}})
+    (rig.daemon.state / "profiles").rename(rig.daemon.state / "history")
+    daemon = rig.start().daemon
+    assert rig.tweeter_db()[1] == pytest.approx(0, abs=0.1)
+    for message in [("/bypass", 1), ("/profile/undo",)]:
+        daemon.ask(*message)
+        assert_protected(rig)
+
+    (tmp_path / "apo.txt").write_text("Filter: ON HP Fc 2000 Hz\n")
+    flatwave("import", tmp_path / "apo.txt", "--crossovers", "none",
+             "-o", daemon.state / "profiles" / "overruled.json")
+    daemon.ask("/protection/release", 2)
+    daemon.ask("/profile/load", "overruled")
+    bass_db, treble_db = rig.tweeter_db()
+    assert bass_db == pytest.approx(treble_db, abs=0.01) and bass_db > -10
+
+
 def test_state_of_version_1_with_its_active_profile_damaged_starts_muted(new_daemon):
     daemon = new_daemon()
     store_profile(daemon, "1-plain", plain())
@@ -146,6 +196,41 @@ def test_a_configuration_that_is_gone_leaves_its_crossovers_and_caps(new_two_way
 
     daemon.reload(CHANNELS)
     assert daemon.get("/status/max-volume") == 0
+
+
+@pytest.mark.parametrize("caps", ["max-volume = -20\n", ""])
+def test_a_configuration_that_is_gone_does_not_take_its_state_folder_along(new_daemon, tmp_path,
+                                                                           caps):
+    daemon = new_daemon(config=f"[daemon]\nstate = state\n{caps}",
+                        env={"XDG_STATE_HOME": str(tmp_path)})
+    at = daemon.command.index("--state")
+    del daemon.command[at:at + 2]
+    store_profile(daemon.start(), "two-way", two_way())
+    daemon.ask("/profile/load", "two-way")
+    for lose in (lambda: daemon.config_path.write_text(""), daemon.config_path.unlink):
+        daemon.stop()
+        lose()
+        assert daemon.start().get("/status/protection") == "output 2: 2000 lr4"
+        assert (daemon.get("/status/max-volume"), daemon.get("/mute")) == (-20 * bool(caps), 0)
+
+    daemon.stop()
+    daemon.config_path.write_text(CHANNELS)
+    assert daemon.start().get("/status/profile") == "none"
+
+
+def test_a_configuration_that_is_cut_short_makes_no_new_line(start_daemon):
+    whole = CHANNELS + "[output 2]\nhighpass = 2000\npeak-limit = -6 dBFS\n"
+    daemon = start_daemon(config=whole)
+    cut = whole[:whole.index("00\n")]
+    assert 'cut short, within "highpass = 2000"' in daemon.reload(cut)
+    daemon.stop()
+    assert "cut short" in flatwave(*daemon.command[1:], status=1, timeout=60).stderr
+
+    daemon.config_path.write_text(cut + "00")
+    assert daemon.start().get("/status/protection") == "output 2: 2000 lr4"
+    assert 'ends before its line "peak-limit = -6 dBFS"' in daemon.log
+    daemon.reload(cut + "\n")
+    daemon.wait_for("/status/protection", "")
 
 
 def test_with_the_copy_of_the_caps_gone_too_it_starts_muted(start_daemon):

@@ -246,6 +246,9 @@ void fw_gate_set_engine(FwGate *gate, FwEngine *engine, double rate_hz)
 
 bool fw_gate_play(FwGate *gate, const FwProfile *profile, double gain, FwError *error)
 {
+    if (profile) {
+        fw_protection_check_lines(gate->rules.layout, profile);
+    }
     return play_under(gate, gate->rules, profile, gain, error);
 }
 

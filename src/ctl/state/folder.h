@@ -17,6 +17,7 @@ enum {
 #define FW_EARLIER_TAKES_FOLDER "measurements.earlier"
 #define FW_VERIFICATION_FOLDER "verification"
 #define FW_PROTECTION_FOLDER "protection"
+#define FW_ELSEWHERE_FOLDER "elsewhere"
 #define FW_SAFEGUARDS_FILE "safeguards.ini"
 #define FW_REPORT_FILE "report.html"
 #define FW_SOCKET_FILE "control.sock"

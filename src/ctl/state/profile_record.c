@@ -1,6 +1,8 @@
 #include "ctl/state/profile_record.h"
 
 #include "base/log.h"
+#include "engine/profile/protection.h"
+#include "format/import/crossovers/crossovers.h"
 #include "format/profile/profile_file.h"
 
 #include <stdlib.h>
@@ -13,6 +15,37 @@ void fw_profile_record_free(FwProfileRecord *record)
     fw_profile_free(record->profile);
     record->text = (FwBytes){0};
     record->profile = NULL;
+}
+
+static bool protects_a_driver(const FwProfile *profile)
+{
+    FwProtection protection = {0};
+    fw_protection_learn(&protection, profile);
+    bool any = false;
+    for (size_t n = 0; n < profile->output_count; n++) {
+        any |= protection.high_passes[n].family != FW_SLOPE_NONE;
+    }
+    return any;
+}
+
+/** `import` has not always marked crossovers, and a tweeter behind such a one needs it as much. */
+static void mark_earlier_import(FwProfileRecord *record)
+{
+    FwError error;
+    FwProfile *marked = fw_profile_copy(record->profile, &error);
+    fw_log_mute(true);
+    const bool made = marked && fw_crossovers_mark(marked, (FwCrossoverChoice){0}, &error);
+    fw_log_mute(false);
+    FwBytes text;
+    if (!made || !protects_a_driver(marked) || !fw_profile_print(marked, &text, &error)) {
+        fw_profile_free(marked);
+        return;
+    }
+    fw_profile_record_free(record);
+    record->profile = marked;
+    record->text = text;
+    fw_log_info("profile %s was imported with its crossovers unmarked; they count as crossovers",
+                record->name);
 }
 
 /** A fault in the content is said to be in `place`. */
@@ -31,6 +64,9 @@ static bool read_as(const char *path, const char *name, const char *place, FwPro
     if (!record->profile) {
         fw_profile_record_free(record);
         return FW_FAIL_IN(error, "%s", place);
+    }
+    if (fw_crossovers_are_unmarked(record->profile)) {
+        mark_earlier_import(record);
     }
     return true;
 }
@@ -53,6 +89,7 @@ FwRecovery fw_profile_record_recover(const char *state, FwProfileRecord *record,
     if (!fw_folder_check_readable(fw_file_path("%s/" FW_HISTORY_FOLDER, state).text, error)) {
         return FW_RECOVERY_UNREADABLE;
     }
+    fw_profile_history_undo_trial(state);
     for (bool damaged = false;; damaged = true) {
         const FwHistoryEntry entry = fw_profile_history_read(state).active;
         const char *path = entry.path.text;

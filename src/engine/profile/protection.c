@@ -1,5 +1,6 @@
 #include "engine/profile/protection.h"
 
+#include "base/log.h"
 #include "engine/profile/convert.h"
 #include "engine/profile/layout_state.h"
 #include "engine/profile/response.h"
@@ -67,6 +68,23 @@ void fw_protection_follow_layout(FwProtection *protection, const FwLayout *old,
         }
         const bool high = slope.family != FW_SLOPE_NONE && slope.hz >= FW_LEAST_PROTECTED_HZ;
         protection->high_passes[n] = high ? slope : (FwSlope){FW_SLOPE_NONE, 0, 0};
+    }
+}
+
+void fw_protection_check_lines(const FwLayout *layout, const FwProfile *profile)
+{
+    for (size_t n = 0; n < fw_min_size(layout->output_count, profile->output_count); n++) {
+        const FwSlope line = layout->outputs[n].high_pass;
+        if (line.family == FW_SLOPE_NONE || line.hz >= FW_LEAST_PROTECTED_HZ) {
+            continue;
+        }
+        const FwSlope own = fw_high_pass_of(profile, n, FW_ENTRY_OUTPUT);
+        if (own.hz >= FW_LEAST_PROTECTED_HZ && own.hz > 2 * line.hz) {
+            fw_log_warning(
+                "output %zu: the configuration's high-pass at %g Hz replaces the "
+                "profile's at %g Hz; if that guards a driver, delete the `highpass` line",
+                n + 1, line.hz, own.hz);
+        }
     }
 }
 

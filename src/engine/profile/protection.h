@@ -21,6 +21,9 @@ void fw_protection_learn(FwProtection *protection, const FwProfile *laid);
 void fw_protection_follow_layout(FwProtection *protection, const FwLayout *old,
                                  const FwLayout *layout);
 
+/** Warns where a `highpass` line for bass management replaces a high-pass that guards a driver. */
+void fw_protection_check_lines(const FwLayout *layout, const FwProfile *profile);
+
 typedef enum FwIntervention {
     FW_LEFT_ALONE,
     FW_HIGH_PASS_KEPT,

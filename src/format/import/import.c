@@ -119,6 +119,8 @@ static FwProfile *finish(FwProfile *profile, const FwImportOptions *options, con
     const bool whole = profile && fw_crossover_choice_parse(options->crossovers, &choice, error) &&
                        fw_crossovers_mark(profile, choice, error) &&
                        fw_profile_set_note(profile, "method", "import", error) &&
+                       (!choice.is_given ||
+                        fw_profile_set_note(profile, "crossovers", options->crossovers, error)) &&
                        fw_profile_set_note(profile, "source", names, error);
     if (!whole || options->rate_hz == 0 || profile->rate_hz == options->rate_hz) {
         return fw_profile_keep_if(whole, profile);

@@ -6,6 +6,7 @@
 #include "format/import/crossovers/crossovers.h"
 
 #include "base/log.h"
+#include "engine/stages/kinds.h"
 #include "format/import/crossovers/sections.h"
 
 #include <stdio.h>
@@ -282,4 +283,19 @@ bool fw_crossovers_mark(FwProfile *profile, FwCrossoverChoice choice, FwError *e
         fw_log_info("bypass and measurement keep a crossover; --crossovers none marks nothing");
     }
     return fw_sections_put_back(finder.series, profile, error);
+}
+
+bool fw_crossovers_are_unmarked(const FwProfile *profile)
+{
+    const char *method = fw_profile_note(profile, "method");
+    bool unmarked = method && strcmp(method, "import") == 0 &&
+                    !fw_profile_note(profile, "crossovers") && !fw_profile_is_matrix(profile);
+    for (const FwOutput *output = profile->outputs;
+         output < profile->outputs + profile->output_count; output++) {
+        for (size_t i = 0; i < output->stage_count; i++) {
+            unmarked &= output->stages[i].role == FW_ROLE_CORRECTION &&
+                        fw_stage_type(&output->stages[i])->linear;
+        }
+    }
+    return unmarked;
 }

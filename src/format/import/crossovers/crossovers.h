@@ -16,3 +16,6 @@ bool fw_crossover_choice_parse(const char *text, FwCrossoverChoice *choice, FwEr
 
 /** All stages must be correction. Says what it marks, and what it leaves as a subsonic filter. */
 bool fw_crossovers_mark(FwProfile *profile, FwCrossoverChoice choice, FwError *error);
+
+/** Whether it was imported, and neither `import` nor the user has given any stage a role. */
+bool fw_crossovers_are_unmarked(const FwProfile *profile);
