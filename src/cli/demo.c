@@ -91,6 +91,11 @@ static bool correct_room(FwStudio *studio, const Demo *demo, FwError *error)
     return true;
 }
 
+static bool set_freewheel(FwStudio *studio, const char *value, FwError *error)
+{
+    return fw_studio_send(studio, FW_STUDIO_SIMULATOR, FW_WORDS("/sim/freewheel", value), error);
+}
+
 /** The microphone has a clock of its own, as a USB one has. */
 static bool correct_bass(FwStudio *studio, const Demo *demo, FwError *error)
 {
@@ -99,12 +104,19 @@ static bool correct_bass(FwStudio *studio, const Demo *demo, FwError *error)
         (size_t)demo->seats,
         fw_min_size((size_t)demo->positions + unmeasured_seats, FW_DEMO_MOST_SEATS));
     studio->configuration = fw_demo_bass_configuration;
-    return fw_studio_start(studio, FW_DEMO_BASS_CHANNELS,
-                           FW_WORDS("--room", demo->room, "--layout", "2.2", "--drift", "60"),
-                           error) &&
-           fw_studio_send(studio, FW_STUDIO_SIMULATOR, FW_WORDS("/sim/freewheel", "1"), error) &&
-           measure_and_design(studio, demo, error) &&
-           fw_demo_bass_compare(studio, demo->positions, seats, error);
+    studio->rate_hz = "16000"; /* There are over a hundred takes, and they are about the bass. */
+    if (!fw_studio_start(studio, FW_DEMO_BASS_CHANNELS,
+                         FW_WORDS("--room", demo->room, "--layout", "2.2", "--drift", "60"),
+                         error)) {
+        return false;
+    }
+    const bool shown = choose(studio, "/measure/wake", "0", error) &&
+                       set_freewheel(studio, "1", error) &&
+                       measure_and_design(studio, demo, error) &&
+                       fw_demo_bass_compare(studio, demo->positions, seats, error);
+    /* A freewheeling server takes long to let its clients go. */
+    set_freewheel(studio, "0", NULL);
+    return shown;
 }
 
 /** Finds a bad room before anything has started. */

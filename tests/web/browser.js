@@ -57,9 +57,9 @@ export async function drag(page, locator, right, down) {
   await touch("touchEnd", []);
 }
 
-export async function keepScreenshot(page, name) {
+export async function keepScreenshot(page, name, options = {}) {
   if (process.env.FLATWAVE_SCREENSHOTS) {
     const path = join(process.env.FLATWAVE_SCREENSHOTS, `${name}.png`);
-    await page.screenshot({ path, animations: "disabled" });
+    await page.screenshot({ path, animations: "disabled", ...options });
   }
 }

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -43,6 +43,7 @@ export class Rig {
   folder = mkdtempSync(join(tmpdir(), "flatwave-web-"));
   #children = [];
   #daemon;
+  #options = [];
   #environment = {
     ...process.env,
     JACK_DEFAULT_SERVER: `flatwave-web-${process.pid}`,
@@ -52,19 +53,23 @@ export class Rig {
     XDG_CACHE_HOME: this.folder,
   };
 
-  async start({ room = false } = {}) {
+  async start({ room = false, config, rate = 48_000, simulator = [] } = {}) {
+    if (config) {
+      writeFileSync(join(this.folder, "system.ini"), config);
+      this.#options = ["--config", join(this.folder, "system.ini")];
+    }
     this.port = await freePort();
     this.httpPort = await freePort();
     this.url = `http://127.0.0.1:${this.httpPort}/`;
     if (room) {
       this.simulatorPort = await freePort();
       const server = ["-r", "-S", "-t", 10_000, "-n", this.#environment.JACK_DEFAULT_SERVER];
-      this.#spawn("jackd", ...server, "-d", "dummy", "-r", 48_000, "-p", 1024);
+      this.#spawn("jackd", ...server, "-d", "dummy", "-r", rate, "-p", 1024);
     }
     await this.startDaemon();
     if (room) {
       await waitUntil(async () => (await this.read("/status/audio")) === "running", "JACK");
-      this.#spawn(program, "sim", "--port", this.simulatorPort);
+      this.#spawn(program, "sim", "--port", this.simulatorPort, ...simulator);
       const status = () => this.#send(this.simulatorPort, "/status").catch(() => ({ stdout: "" }));
       await waitUntil(async () => (await status()).stdout.includes("/audio running"), "the room");
     }
@@ -73,7 +78,14 @@ export class Rig {
   async startDaemon() {
     const ports = ["--port", this.port, "--http-port", this.httpPort];
     const state = ["--state", join(this.folder, "state")];
-    this.#daemon = this.#spawn(program, "serve", "--no-connect", ...ports, ...state);
+    this.#daemon = this.#spawn(
+      program,
+      "serve",
+      "--no-connect",
+      ...ports,
+      ...state,
+      ...this.#options,
+    );
     await waitUntil(() => fetch(this.url).then(Boolean, () => false), "the daemon");
   }
 

@@ -214,8 +214,8 @@ bool fw_studio_start(FwStudio *studio, int channels, const char *const *simulato
     /* A synchronous server waits for late clients, so that a busy machine loses no sound. */
     if (!launch(studio, FW_STUDIO_JACK,
                 FW_WORDS("jackd", "--name", getenv("JACK_DEFAULT_SERVER"), "--no-realtime",
-                         "--sync", "--timeout", "1000", "-d", "dummy", "--rate", "48000",
-                         "--period", "1024"),
+                         "--sync", "--timeout", "1000", "-d", "dummy", "--rate",
+                         studio->rate_hz ? studio->rate_hz : "48000", "--period", "1024"),
                 NULL, error)) {
         return FW_FAIL_IN(error, "the demo needs JACK (Debian's package jackd2)");
     }

@@ -23,6 +23,7 @@ typedef enum FwStudioPart {
 /** A zeroed one may be stopped. */
 typedef struct FwStudio {
     const char *configuration; /**< The daemon's. May be NULL. */
+    const char *rate_hz;       /**< NULL is 48000. */
     char folder[FW_STUDIO_PATH_SIZE];
     pid_t processes[FW_STUDIO_PARTS];
     char ports[FW_STUDIO_PARTS][8];

@@ -33,10 +33,16 @@ function showSubwoofers() {
 
 function listOutputs() {
   const choices = allChannels().map((channel) =>
-    button({ "aria-label": `Output ${channel}` }, () => toggleSubwoofer(channel), String(channel)),
+    button({}, () => toggleSubwoofer(channel), `Output ${channel}`),
   );
   byId("subwoofers").replaceChildren(...choices);
-  byId("subwoofer-choice").hidden = choices.length < 2;
+  // One or two outputs are seldom subwoofers, so the question stays out of the way.
+  if (choices.length > 2) {
+    byId("refusal").before(byId("subwoofer-choice"));
+  } else {
+    byId("measure-settings").append(byId("subwoofer-choice"));
+  }
+  byId("subwoofer-choice").hidden = false;
   showSubwoofers();
 }
 
