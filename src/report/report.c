@@ -150,12 +150,17 @@ static bool write_report(FILE *stream, const FwReportRequest *request, FwError *
     const FwPredictionRequest wanted = {
         whole, request->before,
         .loudspeaker_count = request->before && channels > 1 ? request->loudspeaker_count : 0};
-    bool ok = flattened && fw_prediction_make(&scratch, &wanted, prediction, error);
+    FwPrediction *there = FW_TAKE(&scratch, FwPrediction, 1);
+    const FwPredictionRequest verified = {whole, request->uncorrected,
+                                          .loudspeaker_count = request->loudspeaker_count};
+    bool ok = flattened && fw_prediction_make(&scratch, &wanted, prediction, error) &&
+              (request->sum_count == 0 || fw_prediction_make(&scratch, &verified, there, error));
     if (ok) {
         fw_html_begin(stream, request->name,
                       "Loudspeaker and room correction. A deviation is the standard deviation from "
                       "the target, where correction can act: lower is better.");
-        fw_report_system(stream, prediction, whole);
+        fw_report_system(stream, prediction, whole,
+                         &(FwSumVerification){there, request->sums, request->sum_count});
         ok = write_channels(stream, request, flattened, &prediction->system, channels, error);
         fw_report_matrix(stream, request->profile);
         fw_report_profile(stream, request->profile);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "design/design.h"
+#include "report/verified_sum.h"
 
 typedef struct FwReportRequest {
     const char *name; /**< The profile's, for the title. */
@@ -15,6 +16,8 @@ typedef struct FwReportRequest {
     const FwDesignOptions *instead;
     /** By output: the places of `verified` again, without the correction. May be NULL. */
     const FwLoudspeaker *uncorrected;
+    const FwVerifiedSum *sums; /**< At the place of `uncorrected`. */
+    size_t sum_count;
 } FwReportRequest;
 
 /** Offline. Writes the HTML file whole or not at all. */

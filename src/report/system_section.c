@@ -146,7 +146,36 @@ static void draw_drives(FILE *stream, const FwSystem *system, const FwSignalPred
     fw_html_chart(stream, &chart);
 }
 
-void fw_report_system(FILE *stream, const FwPrediction *prediction, const FwProfile *profile)
+static void draw_verification(FILE *stream, const FwSumVerification *verification, FwSignal signal,
+                              FwRange shown_hz)
+{
+    FW_SCRATCH(scratch);
+    const size_t index = fw_prediction_find(verification->there, signal);
+    for (size_t i = 0; i < verification->count && index != FW_NONE; i++) {
+        if (fw_signal_inputs(verification->sums[i].signal) != fw_signal_inputs(signal)) {
+            continue;
+        }
+        const FwSignalPrediction *sum = &verification->there->signals[index];
+        const FwHeard heard =
+            fw_prediction_judge(&scratch, verification->there, index, verification->sums[i].take);
+        FwFigures figures = {0};
+        fw_figures_add(&figures, "One seat before", "%.2f dB", sum->before.deviation_db);
+        fw_figures_add(&figures, "One seat predicted", "%.2f dB", sum->after.deviation_db);
+        fw_figures_add(&figures, "Sum verified", "%.2f dB", heard.deviation_db);
+        fw_html_headline(stream, &figures);
+        FwChart chart = level_chart(sum, "The sum, verified", shown_hz);
+        chart.caption =
+            "Played into the inputs and heard at one seat, with that seat's prediction.";
+        fw_chart_add_curve(&chart, &scratch, "Before", FW_LINE_BEFORE, &sum->before.average);
+        fw_chart_add_curve(&chart, &scratch, "Predicted", FW_LINE_PREDICTED, &sum->after.average);
+        fw_chart_add_curve(&chart, &scratch, "Verified", FW_LINE_VERIFIED, &heard.average);
+        fw_chart_add_curve(&chart, &scratch, "Target", FW_LINE_TARGET, &sum->aim.target);
+        fw_html_chart(stream, &chart);
+    }
+}
+
+void fw_report_system(FILE *stream, const FwPrediction *prediction, const FwProfile *profile,
+                      const FwSumVerification *verification)
 {
     const FwRange whole_hz = {audible_hz.low, fmin(audible_hz.high, profile->rate_hz / 2)};
     for (size_t s = 0; s < prediction->count; s++) {
@@ -166,5 +195,6 @@ void fw_report_system(FILE *stream, const FwPrediction *prediction, const FwProf
             draw_spread(stream, sum, seats_hz);
         }
         draw_drives(stream, &prediction->system, sum, seats_hz);
+        draw_verification(stream, verification, sum->signal, shown_hz);
     }
 }

@@ -9,6 +9,7 @@ from scipy import signal
 from support.acoustics import bell
 from support.installation import warnings_in
 from support.osc import values_of
+from support.program import flatwave
 from support.simulator import simulated_response
 from support.systems import RATE, configuration, levels_db, manual_examples
 from support.waiting import wait_until
@@ -57,7 +58,6 @@ def test_an_example_of_the_manual_is_flat_through_its_crossover(install, number)
     for inputs, band in bands.items():
         miss_db = levels_db(without_own_bands(heard[inputs], config), band) - midrange_db
         miss_db -= 20 * np.log10(len(inputs))
-        print(number, inputs, np.round([miss_db.min(), miss_db.max(), miss_db.std()], 2))
         assert abs(miss_db).max() < most_db and miss_db.std() < 0.6, inputs
 
 
@@ -82,9 +82,7 @@ def test_takes_keep_their_timing_with_a_microphone_on_its_own_clock(install, tmp
     system.daemon.ask("/design/subwoofers", *map(int, subwoofers.split()))
 
     def spread_ms():
-        spread = np.ptp([lateness_ms(system, options, channel, tmp_path) for channel in channels])
-        print(spread)
-        return spread
+        return np.ptp([lateness_ms(system, options, channel, tmp_path) for channel in channels])
 
     system.job("/measure/start")
     assert spread_ms() < 0.05
@@ -103,13 +101,15 @@ def test_a_subwoofer_that_is_reversed_later_is_heard_and_named(install):
     assert result["warnings"] == []
     system.simulator.set(reversed=3)
     messages = system.job("/verify/run")
-    print(warnings_in(messages), values_of(messages, "/verify/sum"), result["verification_sums"])
     assert "channel 3 seems to play in reversed polarity" in warnings_in(messages)
     assert all(after_db < 0.5 for *_, after_db in values_of(messages, "/verify/result"))
     assert all(after_db > 2 for *_, after_db in values_of(messages, "/verify/sum"))
     figures = values_of(system.curves(), "/curve/signal")
     assert [row[5] for row in figures] == pytest.approx(
         [row[3] for row in values_of(messages, "/verify/sum")], abs=0.01)
+    system.daemon.job("/report/run")
+    report = (system.daemon.state / "report.html").read_text()
+    assert report.count("Sum verified") == 3 and f"{figures[0][5]:.2f} dB" in report
 
 
 def test_a_session_goes_back_if_only_left_and_right_together_are_worse(install):
@@ -125,7 +125,7 @@ def test_a_session_goes_back_if_only_left_and_right_together_are_worse(install):
 def test_weak_late_and_reversed_loudspeakers_are_matched_and_named(install):
     system = install(configuration(3, "name = Left", "name = Right", "name = Terrace"), *ANECHOIC,
                      "--gains", "0,-17", "--delays", "0,0,180", "--reversed", 2, "--drift", -80)
-    result = system.session(1)
+    system.session(1)
     kept = " ".join(text for text, in values_of(system.curves(), "/curve/warning"))
     for words in ("(Right) is weak", "(Right) plays in reversed", "(Terrace) is 1"):
         assert words in kept
@@ -169,8 +169,8 @@ def test_a_position_that_lacks_a_loudspeaker_is_left_out_of_a_joint_design(insta
 
 
 def test_a_loudspeaker_of_a_joint_design_adapts_above_the_bass_alone(install):
-    system = install("[control]\nexpiry = 3600\n" + configuration(1, "name = Main", "kind = subwoofer"),
-                     *ANECHOIC, "--layout", "main,sub", "--gains", "0,6", "--bump-at", 1000)
+    config = "[control]\nexpiry = 3600\n" + configuration(1, "name = Main", "kind = subwoofer")
+    system = install(config, *ANECHOIC, "--layout", "main,sub", "--gains", "0,6", "--bump-at", 1000)
     system.job("/measure/start")
     system.daemon.job("/design/run")
     before = system.sent(1)
@@ -190,3 +190,16 @@ def test_a_loudspeaker_of_a_joint_design_adapts_above_the_bass_alone(install):
     assert abs(change_db(0, (60, 250))).max() < 0.1 and abs(change_db(1, (25, 150))).max() < 0.01
     assert change_db(0, (950, 1050)).mean() - change_db(0, (3000, 5000)).mean() \
         == pytest.approx(-5, abs=1.2)
+
+
+def test_the_demo_listens_at_each_seat_of_a_room_with_a_folder_for_each_loudspeaker(tmp_path):
+    for speaker in (1, 2, 3, 4):
+        folder = tmp_path / "room" / "design" / f"speaker_{speaker}"
+        folder.mkdir(parents=True)
+        response = simulated_response(tmp_path, "--room", "lounge", "--layout", "2.2",
+                                      speaker=speaker, rate=RATE)
+        soundfile.write(folder / "pos_1.wav", response, RATE, "FLOAT")
+    table = flatwave("demo", "--bass", "--room", tmp_path / "room", "-o", tmp_path / "demo").stdout
+    before_db, after_db = map(float, re.findall(r"\d+\.\d+", re.search(r"seat 1 .*", table)[0]))
+    assert before_db > 3 and after_db < 1
+    assert "Front sub" in (tmp_path / "demo" / "report.html").read_text()

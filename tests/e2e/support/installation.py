@@ -10,10 +10,12 @@ from support.systems import RATE
 from support.waiting import wait_until
 
 CLICK = 0.2
+FADE_FRAMES = RATE // 2
+DECAY_FRAMES = 5 * RATE // 4
 
 
 class Installation:
-    """It runs at a low rate, and faster than time while it has work."""
+    """It runs at a low rate, and faster than time during jobs."""
 
     def __init__(self, server, daemon, simulator):
         self.server, self.daemon, self.simulator = server, daemon, simulator
@@ -40,15 +42,20 @@ class Installation:
             client.send("/curve/get")
             return client.until("/curve/end")
 
-    def _record(self, inputs, ports):
-        click = np.zeros(3 * RATE)
-        click[RATE] = CLICK
-        return self.server.probe.play(click, [f"flatwave:in_{number}" for number in inputs], ports,
-                                      freewheel=True)[RATE:] / CLICK
+    def _record(self, signals, ports):
+        """The response to a click on each signal's inputs in turn, as (signal, frame, port)."""
+        count = max(map(max, signals))
+        clicks = np.zeros((len(signals), DECAY_FRAMES, count))
+        for click, inputs in zip(clicks, signals):
+            click[0, np.subtract(inputs, 1)] = CLICK
+        played = np.vstack([np.zeros((FADE_FRAMES, count)), *clicks])
+        into = [f"flatwave:in_{n + 1}" for n in range(count)]
+        heard = self.server.probe.play(played, into, ports)
+        return heard[FADE_FRAMES:].reshape(len(signals), DECAY_FRAMES, -1) / CLICK
 
     def sent(self, *inputs):
         """Each output's impulse response for one sound on these inputs."""
-        return self._record(inputs, [f"flatwave:out_{n + 1}" for n in range(self.channels)]).T
+        return self._record([inputs], [f"flatwave:out_{n + 1}" for n in range(self.channels)])[0].T
 
     def heard(self, signals, positions):
         """For each signal, such as (1, 2), its impulse response at each position."""
@@ -56,8 +63,8 @@ class Installation:
         responses = {signal: [] for signal in signals}
         for position in positions:
             self.simulator.set(position=position)
-            for signal in signals:
-                responses[signal].append(self._record(signal, ["flatwave-sim:mic"])[:, 0])
+            for signal, heard in zip(signals, self._record(signals, ["flatwave-sim:mic"])):
+                responses[signal].append(heard[:, 0])
         return responses
 
 

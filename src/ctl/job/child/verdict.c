@@ -43,7 +43,7 @@ bool fw_verdict_check(const FwVerdict *verdict, FwError *error)
             count++;
         }
     }
-    if (count > 1 && loss_db(worst) > most_loss_db) {
+    if (worst && count > 1 && loss_db(worst) > most_loss_db) {
         return FW_FAIL(error, FW_ERR_REFUSED,
                        "the deviation was worse for %s, %.2f dB against %.2f dB", worst->title.text,
                        worst->after_db, worst->rival_db);
