@@ -82,8 +82,13 @@ void fw_task_say(const FwTask *task, const FwMessage *message)
 
 static void say_warning(void *context, FwLogLevel level, const char *line)
 {
-    (void)level;
-    fw_task_say(context, FW_MESSAGE("/warning", FW_TEXT(line)));
+    if (level != FW_LOG_INFO) {
+        fw_task_say(context, FW_MESSAGE("/warning", FW_TEXT(line)));
+        return;
+    }
+    fw_log_redirect(NULL, NULL);
+    fw_log_info("%s", line);
+    fw_log_redirect(say_warning, context);
 }
 
 static Item *await_task(FwTasks *tasks)
