@@ -20,6 +20,7 @@ struct FwVarispeed {
     size_t ring_frames; /**< A power of two. Each ring is stored twice, so no window wraps. */
     size_t written;
     double backlog;
+    bool full_band;
     float *table;  /**< PHASES + 1 rows of taps. */
     float *kernel; /**< The taps for the present fraction. */
     float *rings;
@@ -41,16 +42,22 @@ static void fill_table(float *table, size_t taps, double bandwidth)
 {
     const double half = (double)taps / 2;
     const double scale = bandwidth / bessel_i0(KAISER_BETA);
-    for (size_t phase = 0; phase <= PHASES; phase++) {
+    for (size_t phase = 0; phase <= PHASES / 2; phase++) {
+        float *mirrored = table + (PHASES - phase) * taps;
         for (size_t tap = 0; tap < taps; tap++) {
             const double offset = (double)tap - (half - 1) - (double)phase / PHASES;
             const double lobes = bandwidth * offset;
             const double sinc =
                 lobes == round(lobes) ? lobes == 0 : sin(M_PI * lobes) / (M_PI * lobes);
             const double window = bessel_i0(KAISER_BETA * sqrt(1 - fw_square(offset / half)));
-            table[phase * taps + tap] = (float)(scale * sinc * window);
+            table[phase * taps + tap] = mirrored[taps - 1 - tap] = (float)(scale * sinc * window);
         }
     }
+}
+
+size_t fw_varispeed_delay_at(double usual_step)
+{
+    return LANES * (size_t)ceil(fmax(usual_step, 1) * TAPS_AT_UNITY / LANES) / 2;
 }
 
 FwVarispeed *fw_varispeed_new(size_t channels, double usual_step, size_t capacity_frames)
@@ -60,13 +67,14 @@ FwVarispeed *fw_varispeed_new(size_t channels, double usual_step, size_t capacit
         return NULL;
     }
     const double stretch = fmax(usual_step, 1);
-    const size_t taps = LANES * (size_t)ceil(stretch * TAPS_AT_UNITY / LANES);
+    const size_t taps = 2 * fw_varispeed_delay_at(usual_step);
     const size_t ring_frames = fw_next_power_of_two(capacity_frames + taps + 1);
     *varispeed = (FwVarispeed){
         .channels = channels,
         .taps = taps,
         .capacity_frames = capacity_frames,
         .ring_frames = ring_frames,
+        .full_band = stretch == 1,
         .table = calloc((PHASES + 1) * taps, sizeof(float)),
         .kernel = calloc(taps, sizeof(float)),
         .rings = calloc(channels * 2 * ring_frames, sizeof(float)),
@@ -174,9 +182,15 @@ bool fw_varispeed_read(FwVarispeed *varispeed, double step, float *const *output
         const double whole = ceil(backlog);
         const size_t first =
             (varispeed->written - (size_t)whole + 1 - taps) & (varispeed->ring_frames - 1);
-        make_kernel(varispeed->kernel, varispeed->table, taps, whole - backlog);
+        /* On a whole frame, the kernel is a single tap of 1. */
+        const bool on_frame = varispeed->full_band && whole == backlog;
+        if (!on_frame) {
+            make_kernel(varispeed->kernel, varispeed->table, taps, whole - backlog);
+        }
         for (size_t channel = 0; channel < varispeed->channels; channel++) {
-            outputs[channel][i] = dot(varispeed->kernel, ring_of(varispeed, channel) + first, taps);
+            const float *window = ring_of(varispeed, channel) + first;
+            outputs[channel][i] =
+                on_frame ? window[taps / 2 - 1] : dot(varispeed->kernel, window, taps);
         }
     }
     varispeed->backlog -= step * (double)frames;

@@ -21,6 +21,7 @@ void fw_varispeed_free(FwVarispeed *varispeed);
 
 /** The delay, in input frames, that the filter adds to the backlog. */
 size_t fw_varispeed_delay(const FwVarispeed *varispeed);
+size_t fw_varispeed_delay_at(double usual_step);
 
 /** Realtime. Input frames that are written and not yet read, with their fraction. */
 double fw_varispeed_backlog(const FwVarispeed *varispeed);
