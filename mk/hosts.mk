@@ -4,11 +4,12 @@ TEST_CARD := $(BUILD)/tests/libasound_module_pcm_test_card.so
 PRELOADS := $(BUILD)/tests/audio_trap.so $(BUILD)/tests/slow_threads.so
 TEST_TOOLS += $(TEST_CARD) $(PRELOADS) need-test-hosts
 
-$(BUILD)/obj/tests/e2e/tools/test_card.o: FILE_CFLAGS := -DPIC
+TEST_CARD_OBJECTS := $(patsubst %,$(BUILD)/obj/tests/e2e/tools/test_%.o,card controls)
+$(TEST_CARD_OBJECTS): FILE_CFLAGS := -DPIC
 
-$(TEST_CARD): $(BUILD)/obj/tests/e2e/tools/test_card.o
+$(TEST_CARD): $(TEST_CARD_OBJECTS)
 	@mkdir -p $(@D)
-	@$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -lasound -o $@
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared $^ -lasound -lm -o $@
 
 $(PRELOADS): $(BUILD)/tests/%.so: $(BUILD)/obj/tests/e2e/tools/%.o
 	@mkdir -p $(@D)

@@ -7,7 +7,7 @@
  *
  *     the loop    answers clients, and never waits
  *     tasks       use the disk and build the DSP, and alone touch the active profile
- *     host tasks  make every call into libjack and alsa-lib
+ *     host tasks  open, poll and close the host, which keeps an ALSA source on a thread of its own
  *     audio       is the host's, and runs audio/callback and the engine
  *     a job       is a child process at low priority, which measures, designs and verifies
  */

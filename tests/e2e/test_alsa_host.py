@@ -1,71 +1,14 @@
-"""The ALSA backend through alsa-lib, on test cards and on its own plugins.
-
-These run against the wall clock, so on a busy machine an xrun can come at any time. They use long
-buffers, and judge the first stretch of sound that no xrun has touched. An xrun is passed over only
-if the machine is seen to have stalled; any other, from the daemon's start on, fails the test.
-"""
+"""The ALSA backend through alsa-lib, on test cards and on its own plugins."""
 import time
-from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 from support import profiles
 from support.alsa_cards import FORMATS, decode, encode
+from support.alsa_daemon import ALSA, CARDS, PERIOD, PERIODS, RATE, listen, reported_s
 from support.osc import values_of
 from support.waiting import wait_until
-from support.xruns import SETTLING_S, XrunAudit
-
-RATE = 48000
-PERIOD, PERIODS = 1024, 8
-ALSA = ("--backend", "alsa", "--period", PERIOD, "--periods", PERIODS)
-CARDS = ("--capture", "in", "--playback", "out")
-
-
-def tones(seconds):
-    """The first channel's phase gives a delay within a second, and the second's to a hair."""
-    return 0.4 * np.sin(2 * np.pi * np.outer(seconds, [1, 1000]))
-
-
-def listen(daemon, capture, playback, length_s=0.3):
-    """Feed tones, and return the latency in seconds and how far the rest lies below them, in dB."""
-    def attempt():
-        daemon.wait_for_audio()
-        daemon.xruns.check()
-        start = capture.now() + SETTLING_S
-        capture.feed(tones, start - SETTLING_S, start + length_s + SETTLING_S)
-        heard = playback.played(start, start + length_s)
-        return None if daemon.xruns.check() else heard
-
-    seconds, heard = wait_until(attempt, "sound without an xrun")
-    delay_s = 0
-    for channel, hz in enumerate((1, 1000)):
-        angle = 2 * np.pi * hz * (seconds - delay_s)
-        basis = np.column_stack([np.sin(angle), -np.cos(angle)])
-        weights = np.linalg.lstsq(basis, heard[:, channel], rcond=None)[0]
-        delay_s += np.arctan2(weights[1], weights[0]) / (2 * np.pi * hz)
-    # The power, since a fit would read low while the resampler is still bending the pitch.
-    assert heard[:, 1].std() == pytest.approx(0.4 / np.sqrt(2), rel=0.02)
-    assert not heard[:, 2:].any()
-    return delay_s % 1, profiles.error_db(heard[:, 1], basis @ weights)
-
-
-def reported_s(daemon):
-    return (daemon.get("/status/device-latency") + daemon.get("/status/latency")) / RATE
-
-
-@pytest.fixture
-def start_cards(alsa, new_daemon):
-    """Starts a daemon on the cards "in" and "out", whose `xruns` are audited to the test's end."""
-    with ExitStack() as audits:
-        def start(*options):
-            daemon = new_daemon(*ALSA, *CARDS, *options)
-            daemon.xruns = XrunAudit(daemon, alsa.cards["out"], PERIOD * PERIODS / RATE)
-            audits.callback(daemon.xruns.stop)
-            daemon.start()
-            audits.callback(daemon.xruns.check)
-            return daemon
-        yield start
 
 
 @pytest.mark.parametrize("sample_format", FORMATS)
@@ -181,7 +124,7 @@ def test_a_microphone_on_a_third_card_measures_and_may_come_and_go(alsa, start_c
     capture, playback = alsa.card("in"), alsa.card("out")
     mic = alsa.card("mic", hears=playback, lag=4 * PERIOD)
     mic.become("vanished")
-    daemon = start_cards("--mic", "mic", "--mic-channel", 2)
+    daemon = start_cards("--mic", "mic", "--mic-channel", 2, "--mic-open", "always")
     listen(daemon, capture, playback)
     assert daemon.log.count("no microphone for now") == 1
 
@@ -208,7 +151,8 @@ def test_a_microphone_on_a_third_card_measures_and_may_come_and_go(alsa, start_c
 
 def test_a_stalled_microphone_does_not_hold_up_cards_on_one_clock(alsa, start_cards):
     capture, playback, mic = alsa.card("in"), alsa.card("out"), alsa.card("mic")
-    daemon = start_cards("--clocks", "shared", "--mic", "mic").wait_for_audio()
+    daemon = start_cards("--clocks", "shared", "--mic", "mic", "--mic-open", "always")
+    daemon.wait_for_audio()
     with daemon.xruns.provoked():
         mic.become("stalled")
     assert listen(daemon, capture, playback)[1] < -130

@@ -42,6 +42,8 @@ typedef struct FwAudioStatus {
     int running;
     char reason[FW_TEXT_SIZE];
     double rate_hz;
+    double source_rate_hz;
+    int source_clock; /**< An FwSourceClock. */
     double period_frames;
     double latency_frames;
     double latency_ms;

@@ -170,7 +170,8 @@ static void mix_outputs(const FwCallback *callback, const FwCapture *rolling, fl
 static size_t run_piece(FwCallback *callback, const FwHostBlock *block, size_t offset)
 {
     FwCapture *capture = callback->capture;
-    FwCapture *rolling = may_roll(callback, capture) ? capture : NULL;
+    const bool waits = capture && capture->position == 0 && block->settling;
+    FwCapture *rolling = !waits && may_roll(callback, capture) ? capture : NULL;
     const size_t at = rolling ? rolling->position % rolling->frames : 0;
     size_t frames = fw_min_size(block->frames - offset, PIECE_FRAMES);
     if (rolling) {
@@ -254,7 +255,8 @@ static void run_staged(FwCallback *callback, const FwHostBlock *block, size_t of
     if (!callback->capture && !callback->duck && callback->music.gain == 1) {
         fw_engine_run(callback->engine, inputs, outputs, frames);
     } else {
-        const FwHostBlock staged = {inputs, block->mic + offset, outputs, .frames = frames};
+        const FwHostBlock staged = {inputs, block->mic + offset, outputs, .frames = frames,
+                                    .settling = block->settling};
         for (size_t done = 0; done < frames;) {
             done += run_piece(callback, &staged, done);
         }

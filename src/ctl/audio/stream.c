@@ -349,6 +349,8 @@ void fw_stream_refresh_status(FwStream *stream)
         const size_t latency_frames = fw_engine_latency_frames(stream->engine);
         fw_connection_set_added_latency(stream->connection, latency_frames);
         status->rate_hz = format.rate_hz;
+        status->source_rate_hz = format.source_rate_hz;
+        status->source_clock = (int)format.source_clock;
         status->period_frames = (double)format.period_frames;
         status->latency_frames = (double)latency_frames;
         status->latency_ms = 1000 * (double)latency_frames / format.rate_hz;
@@ -358,7 +360,8 @@ void fw_stream_refresh_status(FwStream *stream)
         status->scrubbed_samples =
             (double)(stream->earlier_counts.scrubbed_samples + counts.scrubbed_samples);
     } else {
-        status->load_percent = 0;
+        status->load_percent = status->source_rate_hz = 0;
+        status->source_clock = FW_SOURCE_NONE;
     }
     announce(stream, FW_STREAM_CHANGED);
 }

@@ -1,243 +1,149 @@
 #include "host/alsa/duplex.h"
 
 #include "base/clock.h"
+#include "host/alsa/period.h"
 
 enum {
-    MOST_FRUITLESS_RESTARTS = 100
+    MOST_FRUITLESS_RESTARTS = 100,
+    SIGHTINGS_PER_PERIOD = 4,
 };
 
 static const double LONGEST_SLEEP_SECONDS = 0.1;
+static const double SHORTEST_SIGHTING_SECONDS = 0.002;
 static const double STALL_SECONDS = 2;
-static const double MIC_REMINDER_SECONDS = 0.25;
 
-typedef struct Duplex {
-    FwAlsaHost *host;
-    FwCaptureStream *music; /**< NULL if there is none. */
-    FwCaptureStream *mic;   /**< NULL unless it is attached and started. */
-    double mic_reminder_seconds;
-    double deadline_seconds; /**< For the next period, restarts included. 0 until it is awaited. */
-    int restarts;            /**< Since the last period. */
-    bool broken;
-    bool resumed;
-} Duplex;
-
-static bool is_curable(int result)
+/** Always from a full playback buffer and an empty capture buffer, and so to the same latency. */
+static int restart(FwDuplex *duplex)
 {
-    return result == -EPIPE || result == -ESTRPIPE;
-}
-
-/** Notes whose error it is, should it prove fatal. */
-static int from(Duplex *duplex, const FwPcm *pcm, int result)
-{
-    if (result < 0) {
-        duplex->host->failed = pcm;
+    FwLockstep *lockstep = duplex->lockstep;
+    int result = lockstep ? fw_duplex_from_lockstep(duplex, fw_pcm_prepare(&lockstep->pcm)) : 0;
+    result = result < 0 ? result : fw_duplex_from_dac(duplex, fw_dac_restart(&duplex->host->dac));
+    if (result == 0 && lockstep) {
+        result = fw_duplex_from_lockstep(duplex, fw_lockstep_start(lockstep));
     }
+    fw_duplex_realign(duplex, false);
     return result;
 }
 
-static void detach_mic(Duplex *duplex)
-{
-    FwAlsaHost *host = duplex->host;
-    memset(host->inputs[host->base.settings.inputs], 0,
-           host->playback.shape.period_frames * sizeof(float));
-    duplex->mic = NULL;
-    duplex->broken = true;
-    atomic_store(&host->mic_attached, false);
-}
-
-static void start_mic(Duplex *duplex)
-{
-    duplex->mic = &duplex->host->mic;
-    if (fw_pcm_prepare(&duplex->mic->pcm) < 0 || fw_capture_stream_start(duplex->mic) < 0) {
-        detach_mic(duplex);
-    }
-}
-
-/** No trouble with the microphone stops the music. */
-static int absorb_mic_trouble(Duplex *duplex, int result)
-{
-    if (is_curable(result)) {
-        duplex->broken = true;
-        start_mic(duplex);
-    } else if (result < 0) {
-        detach_mic(duplex);
-    }
-    return duplex->mic ? result > 0 : 1;
-}
-
-/** The control thread has no timer of its own to look for the microphone by. */
-static void look_for_mic(Duplex *duplex)
-{
-    FwAlsaHost *host = duplex->host;
-    if (duplex->mic || !host->has_own_mic) {
-        return;
-    }
-    if (atomic_load(&host->mic_attached)) {
-        start_mic(duplex);
-    } else if (fw_clock_seconds() > duplex->mic_reminder_seconds) {
-        duplex->mic_reminder_seconds = fw_clock_seconds() + MIC_REMINDER_SECONDS;
-        fw_host_raise(&host->base, 0);
-    }
-}
-
-/** Always from a full playback buffer and empty capture buffers, and so to the same latency. */
-static int restart(Duplex *duplex)
-{
-    FwAlsaHost *host = duplex->host;
-    FwPcm *playback = &host->playback;
-    FwCaptureStream *music = duplex->music;
-    int result = music ? from(duplex, &music->pcm, fw_pcm_prepare(&music->pcm)) : 0;
-    result = result < 0 ? result : from(duplex, playback, fw_pcm_prepare(playback));
-    result = result < 0 ? result : from(duplex, playback, fw_pcm_start(playback));
-    if (result == 0 && music) {
-        result = from(duplex, &music->pcm, fw_capture_stream_start(music));
-        const bool resampled = fw_capture_stream_is_resampled(music);
-        if (atomic_exchange(&host->music_is_resampled, resampled) != resampled) {
-            fw_host_raise(&host->base, FW_HOST_LATENCY);
-        }
-    }
-    duplex->mic = NULL;
-    look_for_mic(duplex);
-    return result;
-}
-
-/** Who is still being waited for. */
-typedef struct Roll {
+/** What is still being waited for. */
+typedef struct Wait {
     FwPcm *watched[3];
     size_t count;
-    FwPcm *late;
-    double sleep_seconds;
-} Roll;
+    const char *late; /**< The name of a PCM, or NULL if the period is due. */
+    double seconds;
+} Wait;
 
-static void note_source(Roll *roll, FwCaptureStream *source, int ready)
+/** A capture is watched all the time, so that its periods are seen as they arrive. */
+static void watch_capture(Wait *wait, FwPcm *pcm, bool metered)
 {
-    /* A resampled source is watched all the time, so that its periods are seen as they arrive. */
-    if (!ready || fw_capture_stream_is_resampled(source)) {
-        roll->watched[roll->count++] = &source->pcm;
+    if (!pcm) {
+        return;
     }
-    if (!ready && !roll->late) {
-        roll->late = &source->pcm;
+    wait->watched[wait->count++] = pcm;
+    const double period_s = (double)pcm->shape.period_frames / pcm->shape.rate_hz;
+    if (metered) {
+        wait->seconds =
+            fmin(wait->seconds, fmax(period_s / SIGHTINGS_PER_PERIOD, SHORTEST_SIGHTING_SECONDS));
     }
 }
 
-static int call_roll(Duplex *duplex, Roll *roll)
+static int look_at_lockstep(FwDuplex *duplex, double before_seconds, Wait *wait)
 {
-    FwPcm *playback = &duplex->host->playback;
-    const FwPcmShape *shape = &playback->shape;
-    const snd_pcm_sframes_t room = fw_pcm_available(playback);
-    if (room < 0) {
-        return from(duplex, playback, (int)room);
+    FwAlsaHost *host = duplex->host;
+    FwLockstep *lockstep = duplex->lockstep;
+    const FwCaptureCondition was = lockstep->condition;
+    const int ready = fw_lockstep_collect(lockstep, before_seconds, duplex->position.played,
+                                          host->dac.shape.period_frames);
+    if (was == FW_CAPTURE_FLOWING && !fw_duplex_is_in_step(duplex)) {
+        fw_host_count_xrun(&host->base);
+    } else if (was != lockstep->condition) {
+        fw_host_raise(&host->base, 0);
     }
-    *roll = (Roll){.sleep_seconds = LONGEST_SLEEP_SECONDS};
-    if ((size_t)room < shape->period_frames) {
-        roll->late = playback;
-        if (playback->clockless) {
-            roll->sleep_seconds = (double)(shape->period_frames - (size_t)room) / shape->rate_hz;
-        } else {
-            roll->watched[roll->count++] = playback;
-        }
+    if (ready < 0) {
+        return fw_duplex_from_lockstep(duplex, ready);
     }
-    const double played =
-        (double)playback->transferred_frames - (double)shape->buffer_frames + (double)room;
-    if (duplex->music) {
-        const int ready = fw_capture_stream_collect(duplex->music, played);
-        if (ready < 0) {
-            return from(duplex, &duplex->music->pcm, ready);
-        }
-        note_source(roll, duplex->music, ready);
+    if (fw_duplex_is_in_step(duplex) && !lockstep->pcm.clockless &&
+        host->dac.state != FW_DAC_PLAYING) {
+        *wait = (Wait){.seconds = LONGEST_SLEEP_SECONDS}; /* The capture sets the pace. */
     }
-    if (duplex->mic) {
-        const int ready =
-            absorb_mic_trouble(duplex, fw_capture_stream_collect(duplex->mic, played));
-        if (duplex->mic) {
-            note_source(roll, duplex->mic, ready);
-        }
+    duplex->awaits_capture = !ready && !wait->late;
+    if (!ready || !fw_duplex_is_in_step(duplex)) {
+        watch_capture(wait, &lockstep->pcm, true);
     }
+    wait->late = duplex->awaits_capture ? lockstep->pcm.name : wait->late;
     return 0;
 }
 
-static int await_period(Duplex *duplex)
+static int look_round(FwDuplex *duplex, Wait *wait)
 {
-    const FwPcmShape *shape = &duplex->host->playback.shape;
+    FwAlsaHost *host = duplex->host;
+    FwDac *dac = &host->dac;
+    const double before_seconds = fw_clock_seconds();
+    const snd_pcm_sframes_t room = fw_dac_room(dac);
+    if (room < 0) {
+        return fw_duplex_from_dac(duplex, (int)room);
+    }
+    const double played = fw_dac_played(dac, (double)room);
+    duplex->position = (FwPlaybackPosition){played, (double)dac->written_frames};
+    *wait = (Wait){.seconds = LONGEST_SLEEP_SECONDS};
+    if ((size_t)room < dac->shape.period_frames) {
+        wait->late = dac->name;
+        if (fw_dac_pacer(dac)) {
+            wait->watched[wait->count++] = fw_dac_pacer(dac);
+        } else {
+            wait->seconds = (double)(dac->shape.period_frames - (size_t)room) / dac->shape.rate_hz;
+        }
+    }
+    const int result = duplex->lockstep ? look_at_lockstep(duplex, before_seconds, wait) : 0;
+    FwCaptureStream *music = &host->source.stream;
+    FwPcm *pcm = fw_capture_stream_collect(music, played);
+    watch_capture(wait, pcm, pcm && music->plan.metered);
+    watch_capture(wait, fw_capture_stream_collect(&host->mic.stream, played), false);
+    return result;
+}
+
+static int await_period(FwDuplex *duplex)
+{
+    FwAlsaHost *host = duplex->host;
+    const FwPcmShape *shape = &host->dac.shape;
     if (duplex->deadline_seconds == 0) {
         duplex->deadline_seconds =
             fw_clock_seconds() + STALL_SECONDS + (double)shape->buffer_frames / shape->rate_hz;
     }
-    while (!atomic_load(&duplex->host->stopping)) {
-        Roll roll;
-        const int result = call_roll(duplex, &roll);
-        if (result < 0 || !roll.late) {
+    while (!host->stopping) {
+        Wait wait = {.late = NULL};
+        int result = look_round(duplex, &wait);
+        if (result == 0 && wait.late && fw_clock_seconds() > duplex->deadline_seconds) {
+            host->failed = wait.late;
+            result = -ETIMEDOUT;
+        }
+        if (result == 0 && wait.late) {
+            fw_pcm_wait(wait.watched, wait.count, host->doorbell, wait.seconds);
+        }
+        fw_capture_stream_let_go(&host->source.stream);
+        fw_capture_stream_let_go(&host->mic.stream);
+        if (result < 0 || !wait.late) {
             return result;
         }
-        if (fw_clock_seconds() > duplex->deadline_seconds) {
-            return from(duplex, roll.late, -ETIMEDOUT);
-        }
-        fw_pcm_wait(roll.watched, roll.count, roll.sleep_seconds);
     }
     return -ECANCELED;
 }
 
-static void report_interruption(Duplex *duplex, FwCaptureStream *source, bool carries_mic)
-{
-    if (source && source->interrupted) {
-        source->interrupted = false;
-        duplex->broken = duplex->broken || carries_mic;
-        fw_host_count_xrun(&duplex->host->base);
-    }
-}
-
-static int run_period(Duplex *duplex)
+static int cycle(FwDuplex *duplex)
 {
     FwAlsaHost *host = duplex->host;
-    const FwHostSettings *settings = &host->base.settings;
-    const bool recording = atomic_load(&host->base.recording);
-    float *const *mic = &host->inputs[settings->inputs];
-
-    FwCaptureStream *music = duplex->music;
-    const bool mic_in_music = music && music->count > (size_t)settings->inputs;
-    const int result =
-        music ? fw_capture_stream_take(music, host->inputs, recording && mic_in_music) : 0;
-    if (result < 0) {
-        return from(duplex, &music->pcm, result);
+    if (host->dac.state == FW_DAC_READY) {
+        const int result = fw_duplex_from_dac(duplex, fw_dac_resume(&host->dac));
+        fw_duplex_realign(duplex, true);
+        fw_host_raise(&host->base, 0);
+        return result;
     }
-    if (duplex->mic) {
-        absorb_mic_trouble(duplex, fw_capture_stream_take(duplex->mic, mic, recording));
+    if (host->dac.state == FW_DAC_OPENING && host->music == FW_MUSIC_PIPE && !host->stopping) {
+        fw_pcm_wait(NULL, 0, host->doorbell, LONGEST_SLEEP_SECONDS); /* A pipe can wait for it. */
+        return 0;
     }
-    report_interruption(duplex, music, mic_in_music);
-    report_interruption(duplex, duplex->mic, true);
-
-    FwPcm *playback = &host->playback;
-    FwHostBlock block = {
-        .inputs = (const float *const *)host->inputs,
-        .mic = *mic,
-        .outputs = host->outputs,
-        .frames = playback->shape.period_frames,
-        .broken = duplex->broken,
-        .resumed = duplex->resumed,
-    };
-    duplex->broken = duplex->resumed = false;
-    fw_host_deliver(&host->base, &block, playback->shape.rate_hz);
-    return from(duplex, playback,
-                fw_pcm_write(playback, host->outputs, (size_t)settings->outputs, block.frames));
-}
-
-static int recover(Duplex *duplex, int trouble)
-{
-    if (trouble == -ESTRPIPE) {
-        duplex->resumed = true;
-    } else {
-        fw_host_count_xrun(&duplex->host->base);
-    }
-    duplex->broken = true;
-    duplex->restarts++;
-    return restart(duplex);
-}
-
-static int cycle(Duplex *duplex)
-{
-    look_for_mic(duplex);
     int result = await_period(duplex);
-    result = result < 0 ? result : run_period(duplex);
+    result = result < 0 ? result : fw_duplex_run_period(duplex);
     if (result == 0) {
         duplex->deadline_seconds = 0;
         duplex->restarts = 0;
@@ -245,18 +151,41 @@ static int cycle(Duplex *duplex)
     return result;
 }
 
+static int recover(FwDuplex *duplex, int trouble)
+{
+    if (trouble == -ESTRPIPE) {
+        duplex->resumed = true;
+    } else if (trouble == -EPIPE) {
+        /* With a short buffer, a capture that is late shows here before it does in its meter. */
+        if (duplex->awaits_capture && fw_duplex_is_in_step(duplex)) {
+            fw_lockstep_fall_out(duplex->lockstep);
+        }
+        fw_host_count_xrun(&duplex->host->base);
+    }
+    duplex->broken = true;
+    duplex->restarts++;
+    return restart(duplex);
+}
+
+static bool is_curable(int result)
+{
+    return result == -EPIPE || result == -ESTRPIPE || result == FW_BACK_IN_STEP;
+}
+
 void *fw_duplex_run(void *context)
 {
     FwAlsaHost *host = context;
-    Duplex duplex = {.host = host, .music = host->music.pcm.handle ? &host->music : NULL};
+    FwDuplex duplex = {host, .lockstep = host->music == FW_MUSIC_LOCKSTEP ? &host->lockstep : NULL};
     int result = restart(&duplex);
     while (result == 0 || (is_curable(result) && duplex.restarts < MOST_FRUITLESS_RESTARTS)) {
         result = result == 0 ? cycle(&duplex) : recover(&duplex, result);
     }
-    snd_pcm_drop(host->playback.handle);
-    if (!atomic_load(&host->stopping)) {
+    if (host->dac.state == FW_DAC_PLAYING) {
+        snd_pcm_drop(host->dac.pcm.handle);
+    }
+    if (!host->stopping) {
         host->failure = result;
-        fw_host_raise(&host->base, FW_HOST_LOST);
+        fw_host_raise(&host->base, result == FW_NEVER_IN_STEP ? FW_HOST_RATE : FW_HOST_LOST);
     }
     return NULL;
 }

@@ -2,12 +2,6 @@
 
 #include "host/alsa/pcm.h"
 
-static const snd_pcm_format_t fw_alsa_formats[] = {
-    [FW_SAMPLES_FLOAT] = SND_PCM_FORMAT_FLOAT,        [FW_SAMPLES_S32] = SND_PCM_FORMAT_S32_LE,
-    [FW_SAMPLES_S24_PACKED] = SND_PCM_FORMAT_S24_3LE, [FW_SAMPLES_S24] = SND_PCM_FORMAT_S24_LE,
-    [FW_SAMPLES_S16] = SND_PCM_FORMAT_S16_LE,
-};
-
 static int compare_rates(const void *a, const void *b)
 {
     return (int)*(const unsigned *)a - (int)*(const unsigned *)b;

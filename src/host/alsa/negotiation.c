@@ -1,13 +1,23 @@
 /* The part of pcm.h that the control thread uses. */
 #include "host/alsa/pcm.h"
 
+#include "base/clock.h"
+#include "base/log.h"
 #include "host/alsa/samples.h"
 
+#include <stdatomic.h>
+
 /* Best first, which is the order of FwSampleFormat. */
-static const snd_pcm_format_t alsa_formats[] = {
+const snd_pcm_format_t fw_alsa_formats[] = {
     [FW_SAMPLES_FLOAT] = SND_PCM_FORMAT_FLOAT,        [FW_SAMPLES_S32] = SND_PCM_FORMAT_S32_LE,
     [FW_SAMPLES_S24_PACKED] = SND_PCM_FORMAT_S24_3LE, [FW_SAMPLES_S24] = SND_PCM_FORMAT_S24_LE,
     [FW_SAMPLES_S16] = SND_PCM_FORMAT_S16_LE,
+};
+
+static const snd_pcm_format_t big_endian_formats[] = {
+    [FW_SAMPLES_FLOAT] = SND_PCM_FORMAT_FLOAT_BE,     [FW_SAMPLES_S32] = SND_PCM_FORMAT_S32_BE,
+    [FW_SAMPLES_S24_PACKED] = SND_PCM_FORMAT_S24_3BE, [FW_SAMPLES_S24] = SND_PCM_FORMAT_S24_BE,
+    [FW_SAMPLES_S16] = SND_PCM_FORMAT_S16_BE,
 };
 
 /** alsa-lib would print its own lines at every attempt to open a card that is not there. */
@@ -17,8 +27,22 @@ static void ignore_message(const char *file, int line, const char *function, int
     (void)file, (void)line, (void)function, (void)code, (void)format;
 }
 
+/**
+ * alsa-lib defines `front:`, `iec958:`, `default` and the like only for the cards that were there
+ * when it first read its configuration. Reading it again is slow, so that is done once a second.
+ */
+static void forget_configuration(void)
+{
+    static atomic_uint last_second;
+    const unsigned second = (unsigned)fw_clock_seconds();
+    if (atomic_exchange(&last_second, second) != second) {
+        snd_config_update_free_global();
+    }
+}
+
 static bool blame(const FwPcm *pcm, FwError *error)
 {
+    forget_configuration();
     return FW_FAIL_IN(error, "%s PCM \"%.100s\"", pcm->plays ? "playback" : "capture", pcm->name);
 }
 
@@ -27,9 +51,9 @@ bool fw_pcm_open(FwPcm *pcm, const char *name, snd_pcm_stream_t direction, FwSam
 {
     snd_lib_error_set_handler(ignore_message);
     *pcm = (FwPcm){.name = name, .plays = direction == SND_PCM_STREAM_PLAYBACK};
-    /* A plug would hide the card's format and rate, cut to 16 bits with no dither, and resample
-     * with linear interpolation. */
-    const int mode = SND_PCM_NONBLOCK | SND_PCM_NO_AUTO_RESAMPLE |
+    /* A plug would hide the card's format and rate, cut to 16 bits with no dither, resample with
+     * linear interpolation, mix all inputs into a microphone, and drop outputs that do not fit. */
+    const int mode = SND_PCM_NONBLOCK | SND_PCM_NO_AUTO_RESAMPLE | SND_PCM_NO_AUTO_CHANNELS |
                      (format == FW_SAMPLES_AUTO ? SND_PCM_NO_AUTO_FORMAT : 0);
     const int result = snd_pcm_open(&pcm->handle, name, direction, mode);
     if (result >= 0) {
@@ -39,8 +63,7 @@ bool fw_pcm_open(FwPcm *pcm, const char *name, snd_pcm_stream_t direction, FwSam
     fw_error_set(error, FW_ERR_SYSTEM, "%s; %s", snd_strerror(result),
                  result == -EBUSY    ? "another program has it open"
                  : result == -EACCES ? "add this user to the group audio"
-                 : pcm->plays        ? "`aplay -L` lists the PCMs"
-                                     : "`arecord -L` lists the PCMs");
+                                     : "`flatwave devices` lists the cards");
     return blame(pcm, error);
 }
 
@@ -53,11 +76,42 @@ void fw_pcm_close(FwPcm *pcm)
     *pcm = (FwPcm){0};
 }
 
-int fw_pcm_card(const FwPcm *pcm)
+FwPcmPlace fw_pcm_place(const FwPcm *pcm)
 {
     snd_pcm_info_t *info;
     snd_pcm_info_alloca(&info);
-    return snd_pcm_info(pcm->handle, info) == 0 ? snd_pcm_info_get_card(info) : -1;
+    if (snd_pcm_info(pcm->handle, info) < 0) {
+        return (FwPcmPlace){.card = -1};
+    }
+    return (FwPcmPlace){snd_pcm_info_get_card(info), snd_pcm_info_get_device(info),
+                        snd_pcm_info_get_subdevice(info)};
+}
+
+FwRateSet fw_pcm_rates(const FwPcm *pcm, size_t channels)
+{
+    snd_pcm_hw_params_t *space;
+    snd_pcm_hw_params_alloca(&space);
+    unsigned least = (unsigned)channels;
+    if (snd_pcm_hw_params_any(pcm->handle, space) < 0 ||
+        snd_pcm_hw_params_set_channels_min(pcm->handle, space, &least) < 0 ||
+        snd_pcm_hw_params_set_channels_first(pcm->handle, space, &least) < 0) {
+        return 0;
+    }
+    FwRateSet rates = 0;
+    for (size_t n = 0; n < FW_STANDARD_RATE_COUNT; n++) {
+        if (snd_pcm_hw_params_test_rate(pcm->handle, space, fw_standard_rates_hz[n], 0) == 0) {
+            rates |= 1U << n;
+        }
+    }
+    return rates;
+}
+
+void fw_pcm_log(const FwPcm *pcm, const char *role)
+{
+    const FwPcmShape *shape = &pcm->shape;
+    fw_log_info("%s \"%s\": %zu channels of %s at %u Hz, period %zu, buffer %zu", role, pcm->name,
+                shape->channels, fw_sample_format_names[shape->format], shape->rate_hz,
+                shape->period_frames, shape->buffer_frames);
 }
 
 static bool choose_channels(FwPcm *pcm, snd_pcm_hw_params_t *space, size_t wanted, FwError *error)
@@ -89,8 +143,15 @@ static bool choose_format(FwPcm *pcm, snd_pcm_hw_params_t *space, FwSampleFormat
                           FwError *error)
 {
     for (FwSampleFormat format = FW_SAMPLES_FLOAT; format <= FW_SAMPLES_S16; format++) {
-        if ((wanted == FW_SAMPLES_AUTO || wanted == format) &&
-            snd_pcm_hw_params_set_format(pcm->handle, space, alsa_formats[format]) == 0) {
+        if (wanted != FW_SAMPLES_AUTO && wanted != format) {
+            continue;
+        }
+        const bool usual =
+            snd_pcm_hw_params_set_format(pcm->handle, space, fw_alsa_formats[format]) == 0;
+        pcm->big_endian =
+            !usual && !pcm->plays &&
+            snd_pcm_hw_params_set_format(pcm->handle, space, big_endian_formats[format]) == 0;
+        if (usual || pcm->big_endian) {
             pcm->shape.format = format;
             return true;
         }
@@ -98,7 +159,7 @@ static bool choose_format(FwPcm *pcm, snd_pcm_hw_params_t *space, FwSampleFormat
     return FW_FAIL(error, FW_ERR_UNSUPPORTED,
                    "it does not take %s; name a plughw: PCM, and set sample-format",
                    wanted == FW_SAMPLES_AUTO ? "any sample format that is known here"
-                                             : snd_pcm_format_name(alsa_formats[wanted]));
+                                             : snd_pcm_format_name(fw_alsa_formats[wanted]));
 }
 
 static bool choose_buffer(FwPcm *pcm, snd_pcm_hw_params_t *space, const FwPcmShape *wanted,
@@ -119,7 +180,7 @@ static bool choose_buffer(FwPcm *pcm, snd_pcm_hw_params_t *space, const FwPcmSha
     }
     pcm->shape.period_frames = period;
     pcm->shape.buffer_frames = buffer;
-    return result >= 0 || FW_FAIL(error, FW_ERR_SYSTEM, "no buffer with a period near %zu: %s",
+    return result >= 0 || FW_FAIL(error, FW_ERR_UNSUPPORTED, "no buffer with a period near %zu: %s",
                                   wanted->period_frames, snd_strerror(result));
 }
 
@@ -127,8 +188,10 @@ static bool set_hardware(FwPcm *pcm, const FwPcmShape *wanted, FwError *error)
 {
     snd_pcm_hw_params_t *space;
     snd_pcm_hw_params_alloca(&space);
+    const snd_pcm_access_t access =
+        pcm->wipes ? SND_PCM_ACCESS_MMAP_INTERLEAVED : SND_PCM_ACCESS_RW_INTERLEAVED;
     if (snd_pcm_hw_params_any(pcm->handle, space) < 0 ||
-        snd_pcm_hw_params_set_access(pcm->handle, space, SND_PCM_ACCESS_RW_INTERLEAVED) < 0) {
+        snd_pcm_hw_params_set_access(pcm->handle, space, access) < 0) {
         return FW_FAIL(error, FW_ERR_UNSUPPORTED,
                        "it does not take interleaved samples; name a plughw: PCM");
     }
@@ -149,7 +212,7 @@ static bool set_thresholds(FwPcm *pcm, FwError *error)
         snd_pcm_sw_params_set_start_threshold(pcm->handle, params, never) == 0 &&
         snd_pcm_sw_params_set_avail_min(pcm->handle, params, pcm->shape.period_frames) == 0 &&
         snd_pcm_sw_params(pcm->handle, params) == 0;
-    return set || FW_FAIL(error, FW_ERR_SYSTEM, "it refused its software parameters");
+    return set || FW_FAIL(error, FW_ERR_UNSUPPORTED, "it refused its software parameters");
 }
 
 bool fw_pcm_negotiate(FwPcm *pcm, const FwPcmShape *wanted, FwError *error)

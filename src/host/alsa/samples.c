@@ -21,7 +21,7 @@ size_t fw_sample_bytes(FwSampleFormat format)
 
 static int64_t full_scale(FwSampleFormat format)
 {
-    return INT64_C(1) << (8 * layouts[format].significant_bytes - 1);
+    return (INT64_C(1) << 8 * layouts[format].significant_bytes) / 2;
 }
 
 void fw_samples_encode(FwSampleFormat format, const float *samples, size_t frames,
@@ -63,5 +63,31 @@ void fw_samples_decode(FwSampleFormat format, const unsigned char *bytes, size_t
             word |= (int64_t)bytes[byte] << 8 * byte;
         }
         samples[i] = (float)(word < scale ? word : word - 2 * scale) / (float)scale;
+    }
+}
+
+void fw_samples_pick(FwSampleFormat format, const unsigned char *bytes, size_t channel_count,
+                     const FwChannelMap *map, float *const *channels, size_t frames)
+{
+    const size_t size = layouts[format].bytes;
+    for (size_t i = 0; i < map->count; i++) {
+        if (map->channels[i] < channel_count) {
+            fw_samples_decode(format, bytes + map->channels[i] * size, channel_count * size,
+                              channels[i], frames);
+        } else {
+            memset(channels[i], 0, frames * sizeof(float));
+        }
+    }
+}
+
+void fw_samples_swap_bytes(FwSampleFormat format, unsigned char *bytes, size_t sample_count)
+{
+    const size_t size = layouts[format].bytes;
+    for (size_t i = 0; i < sample_count; i++, bytes += size) {
+        for (size_t low = 0, high = size - 1; low < high; low++, high--) {
+            const unsigned char byte = bytes[low];
+            bytes[low] = bytes[high];
+            bytes[high] = byte;
+        }
     }
 }

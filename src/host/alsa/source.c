@@ -1,200 +1,351 @@
 #include "host/alsa/source.h"
 
 #include "base/clock.h"
+#include "base/log.h"
+#include "host/scheduling.h"
+
+#include <sys/eventfd.h>
 
 enum {
-    WINDOW_PERIODS = 6,
-    LEAST_BUFFER_PERIODS = 4,
-    FADE_FRAMES = 256,
+    FREE_ATTEMPTS = 2, /**< Before there are pauses between them. */
+    DETACH_NAP_MICROSECONDS = 500,
 };
 
-static const double WINDOW_SECONDS = 0.1;
-static const double BUFFER_SECONDS = 0.25; /* A long capture buffer adds no latency. */
-static const double ASTRAY_SECONDS = 0.02; /* Too far off target to steer back in good time. */
+static const double SLACK_SECONDS = 0.004;
+static const double FIRST_PAUSE_SECONDS = 0.25;
+static const double LONGEST_PAUSE_SECONDS = 16;
+static const double LASTING_RUN_SECONDS = 5;
+static const double IDLE_SECONDS = 0.25;
+static const double RECEIVER_POLL_SECONDS = 0.01; /* Their controls change without an event. */
 
-static double nominal_step(const FwCaptureStream *source)
+static bool announces(const FwSource *source)
 {
-    return (double)source->pcm.shape.rate_hz / source->playback->shape.rate_hz;
+    return fw_source_controls_announce(&source->controls);
 }
 
-static bool make_queue(FwCaptureStream *source, double slack_seconds)
+static void publish(FwSource *source, const FwPcmShape *shape, const FwError *trouble)
 {
-    const FwPcmShape *own = &source->pcm.shape;
-    const FwPcmShape *other = &source->playback->shape;
-    /* When a period is due, the playback buffer holds all but that period, and the capture card may
-     * be keeping back nearly a period of its own. */
-    source->target_frames = ceil(nominal_step(source) * (double)other->buffer_frames +
-                                 (double)own->period_frames + slack_seconds * own->rate_hz);
-    const double longest_period_s = fmax((double)own->period_frames / own->rate_hz,
-                                         (double)other->period_frames / other->rate_hz);
-    source->follower = (FwFollower){
-        .capture_hz = own->rate_hz,
-        .playback_hz = other->rate_hz,
-        .window_seconds = fmax(WINDOW_SECONDS, WINDOW_PERIODS * longest_period_s),
-    };
-    source->queue = fw_varispeed_new(source->count, nominal_step(source),
-                                     2 * (size_t)source->target_frames + own->buffer_frames);
-    bool made = source->queue;
-    for (size_t i = 0; i < source->count; i++) {
-        source->drained[i] = calloc(own->buffer_frames, sizeof(float));
-        made = made && source->drained[i];
+    pthread_mutex_lock(&source->lock);
+    FwSourceReport *report = &source->report;
+    report->rate_hz = shape ? shape->rate_hz : 0;
+    if (shape) {
+        report->latency_frames = fw_capture_latency(shape, &source->dac->shape, SLACK_SECONDS);
     }
-    return made;
+    report->unlocked = source->controls.kind == FW_SOURCE_RECEIVER && !source->signal.rate_hz;
+    report->trouble = trouble ? *trouble : (FwError){FW_OK};
+    pthread_mutex_unlock(&source->lock);
+    fw_host_raise(source->host, 0);
 }
 
-bool fw_capture_stream_configure(FwCaptureStream *source, const FwPcm *playback,
-                                 FwSampleFormat format, double slack_seconds, FwError *error)
+FwSourceReport fw_source_report(FwSource *source)
 {
-    source->playback = playback;
-    FwPcmShape wanted = playback->shape;
-    wanted.format = format;
-    wanted.channels = 0;
-    for (size_t i = 0; i < source->count; i++) {
-        wanted.channels = fw_max_size(wanted.channels, source->picks[i] + 1);
+    pthread_mutex_lock(&source->lock);
+    const FwSourceReport report = source->report;
+    pthread_mutex_unlock(&source->lock);
+    return report;
+}
+
+unsigned fw_source_playback_rate(const FwHostSettings *settings, FwRateSet dac_rates,
+                                 unsigned source_hz)
+{
+    return settings->rate_change == FW_RATE_CHANGE_REOPEN && fw_rate_set_has(dac_rates, source_hz)
+               ? source_hz
+               : (unsigned)settings->rate_hz;
+}
+
+/** A player on the loopback has chosen the format already. */
+static FwSampleFormat format_of(const FwSource *source)
+{
+    return source->controls.kind == FW_SOURCE_LOOPBACK ? FW_SAMPLES_AUTO
+                                                       : source->host->settings.sample_format;
+}
+
+static bool open_pcm(FwSource *source, FwError *error)
+{
+    return fw_pcm_open(&source->pcm, source->host->settings.capture, SND_PCM_STREAM_CAPTURE,
+                       format_of(source), error);
+}
+
+bool fw_source_open(FwSource *source, FwHost *host, const FwChannelMap *map, FwError *error)
+{
+    const FwHostSettings *settings = &host->settings;
+    source->host = host;
+    source->map = *map;
+    source->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    source->doorbell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (source->doorbell < 0) {
+        return FW_FAIL_SYSTEM(error, "cannot make an event descriptor");
     }
-    wanted.buffer_frames =
-        fw_max_size(fw_seconds_to_frames(BUFFER_SECONDS, wanted.rate_hz),
-                    wanted.buffer_frames + LEAST_BUFFER_PERIODS * wanted.period_frames);
-    if (!fw_pcm_negotiate(&source->pcm, &wanted, error)) {
+    if (!open_pcm(source, error)) {
         return false;
     }
-    /* Reading in step takes equal periods. The resampler copes with any. */
-    source->shares_clock = source->shares_clock && source->pcm.shape.rate_hz == wanted.rate_hz &&
-                           source->pcm.shape.period_frames == wanted.period_frames;
-    return make_queue(source, slack_seconds) || FW_FAIL_MEMORY(error);
+    /* A microphone among its channels must be heard while no music plays. */
+    if (settings->clocks != FW_CLOCKS_SHARED && map->count == (size_t)settings->inputs) {
+        fw_source_controls_open(&source->controls, &source->pcm);
+    }
+    fw_source_controls_read(&source->controls, &source->signal);
+    source->measured = settings->memory->source_hz && !announces(source);
+    source->rate_hz = source->measured ? settings->memory->source_hz : source->signal.rate_hz;
+    if (announces(source)) {
+        fw_pcm_close(&source->pcm);
+    }
+    return true;
 }
 
-void fw_capture_stream_close(FwCaptureStream *source)
+static bool negotiate(FwSource *source, FwError *error)
+{
+    const FwPcmShape *playback = &source->dac->shape;
+    const size_t channels = source->signal.channels;
+    const FwPcmShape wanted = {format_of(source),
+                               channels ? channels : fw_channel_map_span(&source->map),
+                               .rate_hz = source->rate_hz ? source->rate_hz : playback->rate_hz};
+    FwPcmShape *shape = &source->pcm.shape;
+    source->pcm.wipes =
+        source->controls.kind == FW_SOURCE_LOOPBACK && source->controls.place.card >= 0;
+    if (!fw_capture_negotiate(&source->pcm, playback, wanted, error)) {
+        return false;
+    }
+    shape->rate_hz = source->measured ? source->rate_hz : shape->rate_hz;
+    const FwPcmShape *old = &source->logged;
+    if (shape->rate_hz != old->rate_hz || shape->format != old->format ||
+        shape->channels != old->channels) {
+        fw_pcm_log(&source->pcm, "capture");
+        source->logged = *shape;
+    }
+    return true;
+}
+
+static void put_off(FwSource *source, const FwError *trouble)
 {
     fw_pcm_close(&source->pcm);
-    fw_varispeed_free(source->queue);
-    for (size_t i = 0; i < source->count; i++) {
-        free(source->drained[i]);
+    source->tried_seconds = fw_clock_seconds();
+    source->vain_attempts = (int)fmax(source->vain_attempts, FREE_ATTEMPTS) + 1;
+    publish(source, NULL, trouble);
+}
+
+void fw_source_negotiate(FwSource *source, const FwDac *dac)
+{
+    source->dac = dac;
+    source->report.latency_frames = fw_capture_latency(&dac->shape, &dac->shape, SLACK_SECONDS);
+    FwError error;
+    if (source->pcm.handle && negotiate(source, &error)) {
+        publish(source, &source->pcm.shape, NULL);
+    } else if (source->pcm.handle) {
+        put_off(source, &error);
     }
-    *source = (FwCaptureStream){0};
 }
 
-size_t fw_capture_stream_latency(const FwCaptureStream *source, bool resampled)
+static void end_host(FwSource *source, FwHostEvent event, const FwError *reason)
 {
-    const double frames = source->target_frames + (double)fw_varispeed_delay(source->queue);
-    return resampled ? (size_t)lround(frames / nominal_step(source))
-                     : source->playback->shape.buffer_frames;
+    source->stopping = true;
+    publish(source, NULL, reason);
+    fw_host_raise(source->host, event);
 }
 
-bool fw_capture_stream_is_resampled(const FwCaptureStream *source)
+/** The last player's sound may still be playing out. */
+static bool await_detachment(FwSource *source)
 {
-    return !source->shares_clock && !source->pcm.clockless;
-}
-
-static void lose_place(FwCaptureStream *source)
-{
-    source->interrupted = source->interrupted || source->in_place;
-    source->in_place = false;
-    source->follower.correction = 0;
-    fw_varispeed_clear(source->queue, 0);
-    fw_follower_restart(&source->follower, fw_clock_seconds());
-}
-
-int fw_capture_stream_start(FwCaptureStream *source)
-{
-    const int result = fw_pcm_start(&source->pcm);
-    source->in_place = false;
-    lose_place(source);
-    if (result == 0 && source->pcm.clockless &&
-        (nominal_step(source) != 1 ||
-         source->pcm.shape.buffer_frames < source->playback->shape.period_frames)) {
-        return -EINVAL;
+    while (source->stream.attached && !source->stopping) {
+        usleep(DETACH_NAP_MICROSECONDS);
     }
-    return result;
+    return !source->stopping;
 }
 
-static int drain(FwCaptureStream *source, double played_frames)
+static bool attach(FwSource *source, FwError *error)
 {
-    FwPcm *pcm = &source->pcm;
-    const snd_pcm_sframes_t available = fw_pcm_available(pcm);
-    if (available <= 0) {
-        return (int)available;
+    const FwPcmShape shape = source->pcm.shape;
+    const FwCapturePlan plan = {
+        .map = fw_channel_map_fitted(&source->map, shape.channels),
+        .slack_seconds = SLACK_SECONDS,
+        .metered = !announces(source),
+        .prompt = announces(source) && source->fresh,
+        .steered = source->host->settings.steer_clock && source->controls.pitch_name &&
+                   !source->heedless && shape.rate_hz == source->dac->shape.rate_hz,
+    };
+    if (!plan.steered && source->controls.steered) {
+        fw_source_controls_steer(&source->controls, 1);
     }
-    const size_t frames = (size_t)available;
-    fw_follower_sight(&source->follower, fw_clock_seconds(),
-                      (double)(pcm->transferred_frames + frames), played_frames);
-    const int result = fw_pcm_read(pcm, source->picks, source->drained, source->count, frames);
-    if (result == 0 &&
-        !fw_varispeed_write(source->queue, (const float *const *)source->drained, frames)) {
-        lose_place(source);
+    if (!fw_capture_stream_attach(&source->stream, &source->pcm, &source->dac->shape, &plan,
+                                  error)) {
+        return false;
     }
-    return result;
+    source->open = true;
+    source->fresh = false;
+    source->rate_hz = shape.rate_hz;
+    publish(source, &shape, NULL);
+    return true;
 }
 
-int fw_capture_stream_collect(FwCaptureStream *source, double played_frames)
+/** A name without a subdevice gives the next, if another program has taken the one that plays. */
+static bool check_place(const FwSource *source, FwError *error)
 {
-    if (!fw_capture_stream_is_resampled(source)) {
-        const snd_pcm_sframes_t available = fw_pcm_available(&source->pcm);
-        return available < 0 ? (int)available
-                             : (size_t)available >= source->playback->shape.period_frames;
-    }
-    fw_follower_sight(&source->follower, fw_clock_seconds(), -INFINITY, played_frames);
-    int result = drain(source, played_frames);
-    if (result == -EPIPE || result == -ESTRPIPE) {
-        source->interrupted = true;
-        result = fw_pcm_prepare(&source->pcm);
-        result = result < 0 ? result : fw_capture_stream_start(source);
-    }
-    return result < 0 ? result : 1;
+    return !announces(source) ||
+           fw_pcm_place(&source->pcm).subdevice == source->controls.place.subdevice ||
+           FW_FAIL(error, FW_ERR_SYSTEM, "capture PCM \"%.100s\": another program has it open",
+                   source->pcm.name);
 }
 
-static void keep_latency(FwCaptureStream *source, bool steady)
+static void begin_stream(FwSource *source)
 {
-    const double backlog = fw_varispeed_backlog(source->queue);
-    double latency;
-    if (!fw_follower_latency(&source->follower, fw_clock_seconds(),
-                             (double)source->pcm.transferred_frames - backlog,
-                             (double)source->playback->transferred_frames, &latency)) {
+    FwError error;
+    const bool negotiated = source->pcm.handle;
+    source->tried_seconds = fw_clock_seconds();
+    if (!negotiated && !open_pcm(source, &error)) {
+        end_host(source, FW_HOST_LOST, &error);
+    } else if (!check_place(source, &error) || !(negotiated || negotiate(source, &error)) ||
+               !fw_capture_start(&source->pcm, &error) ||
+               (await_detachment(source) && !attach(source, &error))) {
+        put_off(source, &error);
+    }
+}
+
+/** The audio thread has given it back. */
+static void close_stream(FwSource *source)
+{
+    FwCaptureStream *stream = &source->stream;
+    fw_pcm_close(&stream->pcm);
+    source->open = false;
+    if (stream->measured_hz) {
+        source->rate_hz = stream->measured_hz;
+        source->measured = true;
+    }
+    const bool lasted = fw_clock_seconds() - source->tried_seconds > LASTING_RUN_SECONDS;
+    source->vain_attempts = lasted || !stream->failure ? 0 : source->vain_attempts + 1;
+    if (source->vain_attempts > FREE_ATTEMPTS) {
+        FwError trouble;
+        fw_error_set(&trouble, FW_ERR_SYSTEM, "capture PCM \"%.100s\" keeps failing: %s",
+                     source->host->settings.capture,
+                     stream->failure == -EPIPE ? "it overruns" : snd_strerror(stream->failure));
+        publish(source, NULL, &trouble);
+    }
+}
+
+static void follow_signal(FwSource *source, FwSourceSignal signal)
+{
+    source->signal = signal;
+    source->vain_attempts = 0;
+    if (announces(source)) {
+        if (source->open) {
+            fw_capture_stream_recall(&source->stream, source->audio_doorbell);
+        }
+        source->open = false;
+        source->fresh = true;
+        source->rate_hz = signal.rate_hz;
+    } else if (signal.rate_hz && signal.rate_hz != source->rate_hz) {
+        source->stream.dismissed = true;
+        if (source->open && await_detachment(source)) {
+            close_stream(source);
+        }
+        source->rate_hz = signal.rate_hz;
+        source->measured = false;
+    }
+    publish(source, source->open ? &source->stream.shape : NULL, NULL);
+}
+
+/** A job has the music out, and would be cut short, so the new rate waits for its end. */
+static bool ask_for_rate(FwSource *source)
+{
+    const FwHostSettings *settings = &source->host->settings;
+    const unsigned rate_hz = fw_source_playback_rate(settings, source->dac->rates, source->rate_hz);
+    if (settings->rate_change != FW_RATE_CHANGE_REOPEN || !source->rate_hz ||
+        rate_hz == source->dac->wanted.rate_hz || source->host->measuring) {
+        return false;
+    }
+    settings->memory->source_hz = announces(source) ? 0 : source->rate_hz;
+    FwError reason;
+    fw_error_set(&reason, FW_ERR_SYSTEM, "the source's rate is now %u Hz", source->rate_hz);
+    end_host(source, FW_HOST_RATE, &reason);
+    return true;
+}
+
+static void steer(FwSource *source)
+{
+    const FwCaptureStream *stream = &source->stream;
+    if (!stream->plan.steered || source->heedless) {
         return;
     }
-    const double excess = latency - source->target_frames;
-    if (!source->in_place) {
-        fw_varispeed_seek(source->queue, backlog - excess);
-        source->in_place = true;
-        source->faded_frames = 0;
-    } else if (!steady && fabs(excess) > ASTRAY_SECONDS * source->follower.capture_hz) {
-        lose_place(source);
-    } else if (!steady) {
-        fw_follower_steer(&source->follower, excess);
+    source->heedless = !stream->steered;
+    fw_source_controls_steer(&source->controls,
+                             source->heedless ? 1 : 1 + 1e-6 * stream->speed_ppm);
+    if (source->heedless) {
+        fw_log_warning("the source on \"%s\" does not follow the steering of its clock, so it is "
+                       "resampled",
+                       source->host->settings.capture);
     }
 }
 
-static void fade_in(FwCaptureStream *source, float *const *channels, size_t frames)
+static bool may_try(const FwSource *source)
 {
-    for (size_t i = 0; i < frames && source->faded_frames < FADE_FRAMES; i++) {
-        const float gain = (float)fw_raised_cosine((double)source->faded_frames++ / FADE_FRAMES);
-        for (size_t channel = 0; channel < source->count; channel++) {
-            channels[channel][i] *= gain;
-        }
+    const int doublings = source->vain_attempts - FREE_ATTEMPTS - 1;
+    return doublings < 0 || fw_clock_seconds() - source->tried_seconds >=
+                                fmin(ldexp(FIRST_PAUSE_SECONDS, doublings), LONGEST_PAUSE_SECONDS);
+}
+
+static void tend(FwSource *source)
+{
+    FwSourceSignal signal;
+    const int result = fw_source_controls_read(&source->controls, &signal);
+    if (result < 0) {
+        FwError reason;
+        fw_error_set(&reason, FW_ERR_SYSTEM, "lost the PCM \"%.100s\": %s",
+                     source->host->settings.capture, snd_strerror(result));
+        end_host(source, FW_HOST_LOST, &reason);
+        return;
+    }
+    if (source->open && !source->stream.attached) {
+        close_stream(source);
+    }
+    if (signal.rate_hz != source->signal.rate_hz || signal.format != source->signal.format ||
+        signal.channels != source->signal.channels) {
+        follow_signal(source, signal);
+    }
+    if (source->stopping || ask_for_rate(source)) {
+        return;
+    }
+    if (source->open) {
+        steer(source);
+    } else if ((source->rate_hz || !announces(source)) && may_try(source)) {
+        begin_stream(source);
     }
 }
 
-int fw_capture_stream_take(FwCaptureStream *source, float *const *channels, bool steady)
+static void *keep(void *context)
 {
-    const size_t frames = source->playback->shape.period_frames;
-    if (!fw_capture_stream_is_resampled(source)) {
-        return fw_pcm_read(&source->pcm, source->picks, channels, source->count, frames);
+    FwSource *source = context;
+    const bool polled = source->controls.kind == FW_SOURCE_RECEIVER;
+    while (!source->stopping) {
+        tend(source);
+        fw_source_controls_wait(&source->controls, source->doorbell,
+                                polled ? RECEIVER_POLL_SECONDS : IDLE_SECONDS);
+        eventfd_t rings;
+        eventfd_read(source->doorbell, &rings);
     }
-    if (steady) {
-        source->follower.correction = 0;
+    return NULL;
+}
+
+bool fw_source_start(FwSource *source, int priority, int audio_doorbell, FwError *error)
+{
+    source->audio_doorbell = audio_doorbell;
+    errno = fw_scheduling_spawn(&source->thread, priority, keep, source);
+    source->started = errno == 0;
+    return source->started || FW_FAIL_SYSTEM(error, "cannot start the source's thread");
+}
+
+void fw_source_stop(FwSource *source)
+{
+    if (source->started) {
+        source->stopping = true;
+        eventfd_write(source->doorbell, 1);
+        pthread_join(source->thread, NULL);
     }
-    keep_latency(source, steady);
-    if (source->in_place) {
-        if (fw_varispeed_read(source->queue, fw_follower_step(&source->follower), channels,
-                              frames)) {
-            fade_in(source, channels, frames);
-            return 0;
-        }
-        lose_place(source);
+}
+
+void fw_source_close(FwSource *source)
+{
+    fw_pcm_close(&source->pcm);
+    fw_capture_stream_free(&source->stream);
+    fw_source_controls_close(&source->controls);
+    if (source->host && source->doorbell >= 0) {
+        close(source->doorbell);
     }
-    fw_varispeed_seek(source->queue, 0);
-    for (size_t channel = 0; channel < source->count; channel++) {
-        memset(channels[channel], 0, frames * sizeof(float));
-    }
-    return 0;
 }

@@ -1,51 +1,73 @@
 /*
- * A capture stream, delivered in the playback stream's periods.
+ * Keeps the music's capture, where that has a clock of its own: opens it at the source's rate and
+ * format, opens it again when they change, and steers its clock where the driver allows.
  *
- * On a shared clock it is read a period at a time, untouched. On a clock of its own it is drained
- * into a resampler; it may then overrun or stall, and is silent until it has found its place again.
+ * It has a realtime thread, because of the loopback. Whichever end of that is open sets the format
+ * for the other, so this end must be closed in the millisecond between two of a player's tracks.
  */
 #pragma once
 
-#include "base/varispeed.h"
-#include "host/alsa/follower.h"
-#include "host/alsa/pcm.h"
+#include "host/alsa/capture_stream.h"
+#include "host/alsa/controls.h"
+#include "host/alsa/dac.h"
+#include "host/backend.h"
 
-/** Fill in `pcm`, `picks` and `count`, and zero the rest. A zeroed one is closed. */
-typedef struct FwCaptureStream {
-    FwPcm pcm;
-    size_t picks[FW_MAX_CHANNELS + 1]; /**< The card's channels that are wanted. */
-    size_t count;
-    bool shares_clock;
+#include <pthread.h>
 
-    const FwPcm *playback;
-    FwVarispeed *queue;
-    FwFollower follower;
-    double target_frames;
-    bool in_place;       /**< The latency is on target, and sound is flowing. */
-    bool interrupted;    /**< It has lost its place. The reader clears this. */
-    size_t faded_frames; /**< Of the fade that follows finding it. */
-    float *drained[FW_MAX_CHANNELS + 1];
-} FwCaptureStream;
+/** What the source's thread tells the control thread. */
+typedef struct FwSourceReport {
+    unsigned rate_hz; /**< 0 while nothing is open. */
+    size_t latency_frames;
+    bool unlocked;   /**< Its receiver says that it has no signal. */
+    FwError trouble; /**< Why it is not open, or why the host has ended; or FW_OK. */
+} FwSourceReport;
 
-/** Negotiates the open `pcm`. `slack_seconds` is added latency, for clocks to wander in. */
-bool fw_capture_stream_configure(FwCaptureStream *source, const FwPcm *playback,
-                                 FwSampleFormat format, double slack_seconds, FwError *error);
-void fw_capture_stream_close(FwCaptureStream *source);
+/** A zeroed one is closed. */
+typedef struct FwSource {
+    FwHost *host;
+    const FwDac *dac;
+    FwChannelMap map;
+    FwSourceControls controls;
+    FwSourceSignal signal; /**< As last read. */
+    unsigned rate_hz;      /**< To open it at. 0 if any will do, or none is playing. */
+    bool measured;         /**< That is its true rate, whatever the driver grants. */
+    FwPcm pcm;             /**< Open, and not handed to the stream yet. */
+    FwCaptureStream stream;
 
-/** From this capture to the playback, in playback frames. */
-size_t fw_capture_stream_latency(const FwCaptureStream *source, bool resampled);
+    pthread_t thread;
+    bool started;
+    atomic_bool stopping;
+    int doorbell;
+    int audio_doorbell;
+    bool open;
+    bool fresh;        /**< The player has begun since the stream last ran. */
+    bool heedless;     /**< Steering its clock has had no effect. */
+    int vain_attempts; /**< In a row. */
+    double tried_seconds;
+    FwPcmShape logged;
 
-/** Realtime. After fw_pcm_prepare(). */
-int fw_capture_stream_start(FwCaptureStream *source);
-
-/** Realtime. Whether it is being resampled. Known once it has started. */
-bool fw_capture_stream_is_resampled(const FwCaptureStream *source);
+    pthread_mutex_t lock;
+    FwSourceReport report;
+} FwSource;
 
 /**
- * Realtime. Call it at every waking, with the playback's position. Gives 1 if
- * fw_capture_stream_take() may follow, 0 if not yet, or an error code.
+ * Claims the capture, and asks its driver for the source's rate. One that announces its players is
+ * closed again, and any other left in `pcm`.
  */
-int fw_capture_stream_collect(FwCaptureStream *source, double played_frames);
+bool fw_source_open(FwSource *source, FwHost *host, const FwChannelMap *map, FwError *error);
 
-/** Realtime. One playback period. With `steady`, the resampling step does not change. */
-int fw_capture_stream_take(FwCaptureStream *source, float *const *channels, bool steady);
+/** Negotiates `pcm`, if it is open. If that fails, it is closed and is tried again later. */
+void fw_source_negotiate(FwSource *source, const FwDac *dac);
+
+/** `audio_doorbell` wakes the audio thread. */
+bool fw_source_start(FwSource *source, int priority, int audio_doorbell, FwError *error);
+
+/** Ends its thread. Call it before the audio thread ends, and fw_source_close() after. */
+void fw_source_stop(FwSource *source);
+void fw_source_close(FwSource *source);
+
+FwSourceReport fw_source_report(FwSource *source);
+
+/** The rate to ask of the playback card, for a source at `source_hz`, which may be 0. */
+unsigned fw_source_playback_rate(const FwHostSettings *settings, FwRateSet dac_rates,
+                                 unsigned source_hz);

@@ -11,6 +11,9 @@ from support.waiting import wait_until
 
 PLUGIN = BUILD / "tests" / "libasound_module_pcm_test_card.so"
 CONDITIONS = ("working", "stalled", "vanished", "overrun", "suspended", "sleeping")
+# The whole numbers in a card's file of controls, after its epoch.
+CONTROLS = ("condition", "thread", "source_hz", "announced_hz", "openings", "open_hz", "pitch",
+            "padding")
 # The bytes of a sample, and how many of them count.
 FORMATS = {"S16_LE": (2, 2), "S24_3LE": (3, 3), "S24_LE": (4, 3), "S32_LE": (4, 4),
            "FLOAT_LE": (4, 4)}
@@ -38,25 +41,37 @@ class Card:
 
     def __init__(self, folder, name, epoch, rate, ppm, channels, sample_format):
         self.name, self.epoch, self.channels, self.format = name, epoch, channels, sample_format
-        self.true_rate = rate * (1 + 1e-6 * ppm)
+        self.speed = 1 + 1e-6 * ppm
+        self.true_rate = rate * self.speed
         self.frame_bytes = channels * FORMATS[sample_format][0]
         self.jack, self.controls = folder / f"{name}.raw", folder / f"{name}.controls"
         self.jack.touch()
-        self.controls.write_bytes(struct.pack("dii", epoch, 0, 0))
+        self.controls.write_bytes(struct.pack("d", epoch) + bytes(4 * len(CONTROLS)))
 
     def now(self):
         return time.monotonic() - self.epoch
 
-    def become(self, condition):
+    def read(self, control):
+        offset = 8 + 4 * CONTROLS.index(control)
+        return struct.unpack_from("i", self.controls.read_bytes(), offset)[0]
+
+    def write(self, control, value):
         with open(self.controls, "r+b") as controls:
-            controls.seek(8)
-            controls.write(struct.pack("i", CONDITIONS.index(condition)))
+            controls.seek(8 + 4 * CONTROLS.index(control))
+            controls.write(struct.pack("i", value))
+
+    def become(self, condition):
+        self.write("condition", CONDITIONS.index(condition))
+
+    def run_at(self, rate):
+        """Its clock takes this rate, whatever it has been opened at, as an S/PDIF input's does."""
+        self.write("source_hz", rate)
+        self.true_rate = rate * self.speed
 
     def suffer(self, condition):
         """Be in a passing condition once, and wait until the stream has met it."""
         self.become(condition)
-        wait_until(lambda: not any(self.controls.read_bytes()[8:12]),
-                   f"{self.name} to be polled")
+        wait_until(lambda: not self.read("condition"), f"{self.name} to be polled")
 
     def feed(self, sound, start_s, end_s):
         """Put sound(seconds), which gives (frames, channels), on the jack for that time."""
@@ -81,18 +96,27 @@ class Alsa:
         self.epoch = time.monotonic()
         self.cards = {}
         self.configuration = folder / "asound.conf"
-        self.configuration.write_text(f'pcm_type.test_card.lib "{PLUGIN}"\n')
+        self.configuration.write_text(f'pcm_type.test_card.lib "{PLUGIN}"\n'
+                                      f'ctl_type.test_controls.lib "{PLUGIN}"\n')
 
-    def define(self, name, body):
+    def define(self, name, body, kind="pcm"):
         with open(self.configuration, "a") as configuration:
-            configuration.write(f"pcm.{name} {{ {body} }}\n")
+            configuration.write(f"{kind}.{name} {{ {body} }}\n")
         return name
 
-    def card(self, name, rate=48000, ppm=0, channels=2, sample_format="S32_LE", hears=None, lag=0):
-        """With `hears`, the card captures what that card played `lag` frames earlier."""
+    def card(self, name, rate=48000, ppm=0, channels=2, sample_format="S32_LE", hears=None, lag=0,
+             other_rates=(), lead=0, prepare_ms=0, rate_control=None, heeds_pitch=True):
+        """With `hears`, the card captures what that card played `lag` frames earlier.
+
+        `rate_control` names a control that shows "announced_hz"; a gadget's comes with a pitch."""
         card = Card(self.folder, name, self.epoch, rate, ppm, channels, sample_format)
-        fields = dict(jack=(hears or card).jack, controls=card.controls, rate=rate, ppm=ppm,
-                      channels=channels, format=sample_format, lag=lag)
+        fields = dict(jack=(hears or card).jack, controls=card.controls, ppm=ppm,
+                      rates=" ".join(map(str, sorted((rate, *other_rates)))), channels=channels,
+                      format=sample_format, lag=lag, lead=lead, prepare_ms=prepare_ms,
+                      heeds_pitch=int(heeds_pitch))
+        if rate_control:
+            self.define(name, f'type test_controls controls "{card.controls}" '
+                        f'rate_control "{rate_control}"', "ctl")
         self.define(name, "type test_card " + " ".join(f'{k} "{v}"' for k, v in fields.items()))
         self.cards[name] = card
         return card

@@ -5,37 +5,25 @@
  * not a stream was running. Two such files therefore show the true latency between two cards.
  * tests/e2e/support/alsa_cards.py writes the configuration and works the controls.
  */
+#include "test_card.h"
+
 #include "base/clock.h"
 
-#include <alsa/asoundlib.h>
 #include <alsa/pcm_external.h>
-#include <stdatomic.h>
-#include <stdbool.h>
-#include <sys/mman.h>
+#include <math.h>
 #include <sys/timerfd.h>
-
-typedef enum Condition {
-    WORKING,
-    STALLED,
-    VANISHED,
-    OVERRUN, /**< This and the rest are acted on once, and then cleared. */
-    SUSPENDED,
-    SLEEPING, /**< Its caller sleeps through two buffers, as a fault in the daemon might make it. */
-} Condition;
-
-/** A file that the test maps too. */
-typedef struct Controls {
-    double epoch_seconds;
-    atomic_int condition;
-    atomic_int thread; /**< The last to ask where the running stream is. */
-} Controls;
 
 typedef struct Card {
     snd_pcm_ioplug_t io;
     Controls *controls;
     int jack;
+    double speed; /**< Of its clock: 1 + 1e-6 is 1 ppm fast. */
+    bool heeds_pitch;
+    useconds_t prepare_us;
     double true_rate_hz;
-    long lag_frames; /**< Capture hears the file this much later. */
+    double frames_at_epoch; /**< Its clock runs on without a jump when the rate changes. */
+    long lag_frames;        /**< Capture hears the file this much later. */
+    long lead_frames;       /**< Playback takes this much at its start, as a USB card does. */
     size_t frame_bytes;
     char *buffer;
     bool running;
@@ -44,9 +32,35 @@ typedef struct Card {
     long transferred;
 } Card;
 
+static double present_rate_hz(const Card *card)
+{
+    const Controls *controls = card->controls;
+    const double pitch = card->heeds_pitch && controls->pitch ? 1e-6 * controls->pitch : 1;
+    return (controls->source_hz ? (double)controls->source_hz : card->io.rate) * card->speed *
+           pitch;
+}
+
 static long clock_frames(const Card *card)
 {
-    return (long)((fw_clock_seconds() - card->controls->epoch_seconds) * card->true_rate_hz);
+    return (long)((fw_clock_seconds() - card->controls->epoch_seconds) * card->true_rate_hz +
+                  card->frames_at_epoch);
+}
+
+static void follow_rate(Card *card)
+{
+    const double rate_hz = present_rate_hz(card);
+    if (rate_hz == card->true_rate_hz) {
+        return;
+    }
+    const double seconds = fw_clock_seconds() - card->controls->epoch_seconds;
+    card->frames_at_epoch += seconds * (card->true_rate_hz - rate_hz);
+    card->true_rate_hz = rate_hz;
+    const double size = (double)card->io.period_size;
+    const double into =
+        fmod(seconds * rate_hz + card->frames_at_epoch - (double)card->start_frame, size);
+    const struct itimerspec ticks = {{0, (long)(1e9 * size / rate_hz) + 1},
+                                     {0, (long)(1e9 * (size - into) / rate_hz) + 1}};
+    timerfd_settime(card->io.poll_fd, 0, &ticks, NULL);
 }
 
 static int set_ticking(Card *card, bool ticking)
@@ -71,6 +85,12 @@ static int stop(snd_pcm_ioplug_t *io)
 static int prepare(snd_pcm_ioplug_t *io)
 {
     Card *card = io->private_data;
+    if (card->prepare_us) {
+        usleep(card->prepare_us);
+    }
+    card->controls->open_hz = (int)io->rate;
+    card->true_rate_hz = present_rate_hz(card);
+    card->frames_at_epoch = 0;
     card->position = card->transferred = 0;
     free(card->buffer);
     card->buffer = calloc(io->buffer_size, card->frame_bytes);
@@ -109,6 +129,7 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
         return card->position;
     }
     card->controls->thread = gettid();
+    follow_rate(card);
     switch (atomic_load(&card->controls->condition)) {
     case STALLED:
         set_ticking(card, true); /* It must wake its reader just as its position moves again. */
@@ -133,7 +154,7 @@ static snd_pcm_sframes_t pointer(snd_pcm_ioplug_t *io)
     }
     /* Like the least helpful of real cards, it shows its position only in whole periods. */
     const long period = (long)io->period_size;
-    const long now = (clock_frames(card) - card->start_frame) / period * period;
+    const long now = (clock_frames(card) - card->start_frame + card->lead_frames) / period * period;
     const long limit =
         card->transferred + (io->stream == SND_PCM_STREAM_CAPTURE ? (long)io->buffer_size : 0);
     advance(card, now < limit ? now : limit);
@@ -168,6 +189,7 @@ static int close_card(snd_pcm_ioplug_t *io)
     Card *card = io->private_data;
     close(io->poll_fd);
     close(card->jack);
+    card->controls->open_hz = 0;
     munmap(card->controls, sizeof(Controls));
     free(card->buffer);
     free(card);
@@ -184,44 +206,28 @@ static const snd_pcm_ioplug_callback_t callbacks = {
     .close = close_card,
 };
 
-static const char *text_of(snd_config_t *config, const char *key)
-{
-    const char *text = "";
-    snd_config_t *node;
-    if (snd_config_search(config, key, &node) == 0) {
-        snd_config_get_string(node, &text);
-    }
-    return text;
-}
-
-static long number_of(snd_config_t *config, const char *key)
-{
-    return strtol(text_of(config, key), NULL, 10);
-}
-
-static Controls *map_controls(const char *path)
-{
-    const int fd = open(path, O_RDWR | O_CLOEXEC);
-    void *controls = mmap(NULL, sizeof(Controls), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-    close(fd);
-    return controls;
-}
-
 static void constrain(Card *card, snd_config_t *config)
 {
     const unsigned access = SND_PCM_ACCESS_RW_INTERLEAVED;
     const snd_pcm_format_t format = snd_pcm_format_value(text_of(config, "format"));
     const unsigned channels = (unsigned)number_of(config, "channels");
-    const unsigned rate_hz = (unsigned)number_of(config, "rate");
+    unsigned rates_hz[8];
+    unsigned rate_count = 0;
+    for (char *rest = (char *)text_of(config, "rates"); *rest; rate_count++) {
+        rates_hz[rate_count] = (unsigned)strtol(rest, &rest, 10);
+    }
     card->frame_bytes = (size_t)snd_pcm_format_size(format, channels);
-    card->true_rate_hz = rate_hz * (1 + 1e-6 * (double)number_of(config, "ppm"));
+    card->speed = 1 + 1e-6 * (double)number_of(config, "ppm");
+    card->heeds_pitch = number_of(config, "heeds_pitch");
+    card->prepare_us = (useconds_t)(1000 * number_of(config, "prepare_ms"));
+    card->lead_frames = number_of(config, "lead");
     card->lag_frames = number_of(config, "lag");
 
     snd_pcm_ioplug_t *io = &card->io;
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_ACCESS, 1, &access);
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_FORMAT, 1, &(unsigned){(unsigned)format});
     snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_CHANNELS, 1, &channels);
-    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_RATE, 1, &rate_hz);
+    snd_pcm_ioplug_set_param_list(io, SND_PCM_IOPLUG_HW_RATE, rate_count, rates_hz);
     snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_PERIOD_BYTES, 64, 1 << 16);
     snd_pcm_ioplug_set_param_minmax(io, SND_PCM_IOPLUG_HW_PERIODS, 2, 1024);
 }
@@ -232,13 +238,14 @@ SND_PCM_PLUGIN_DEFINE_FUNC(test_card);
 SND_PCM_PLUGIN_DEFINE_FUNC(test_card)
 {
     (void)root;
-    Controls *controls = map_controls(text_of(conf, "controls"));
+    Controls *controls = map_controls(conf);
     if (controls->condition == VANISHED) {
         munmap(controls, sizeof *controls);
         return -ENODEV;
     }
     Card *card = calloc(1, sizeof *card);
     card->controls = controls;
+    controls->openings++;
     card->jack = open(text_of(conf, "jack"), O_RDWR | O_CLOEXEC);
     card->io = (snd_pcm_ioplug_t){
         .version = SND_PCM_IOPLUG_VERSION,
