@@ -16,10 +16,14 @@ PROGRAM_MODULES := $(LIBRARY_MODULES) jack alsa liblo libsystemd avahi-client
 
 target_defines = $(shell $(CC) $(CFLAGS) -dM -E -x c /dev/null 2>/dev/null | grep -F '$(1)')
 LARGE_FILES := $(if $(call target_defines,__LP64__),,-D_FILE_OFFSET_BITS=64)
+# Unlike gcc, clang objects to arithmetic on a constant from an enum, and to {FW_OK} for {0}.
+CLANG_WARNINGS := $(if $(call target_defines,__clang__), \
+	-Wno-enum-float-conversion -Wno-missing-field-initializers)
 
 FW_CPPFLAGS = -Iinclude -Isrc -I. -I$(BUILD)/generated -D_GNU_SOURCE $(LARGE_FILES) \
 	-DFW_VERSION='"$(VERSION)"'
-FW_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden -fno-math-errno $(WARNINGS)
+FW_CFLAGS = -std=c11 -pthread -fPIC -fvisibility=hidden -fno-math-errno $(WARNINGS) \
+	$(CLANG_WARNINGS)
 # Plain ARMv6 has no instructions for 64-bit atomics.
 ATOMIC_LIBS = $(if $(call target_defines,__GCC_ATOMIC_LLONG_LOCK_FREE 2),,-latomic)
 SYSTEM_LIBS = $(ATOMIC_LIBS) -pthread -lm

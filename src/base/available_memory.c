@@ -38,7 +38,7 @@ static double read_number(const char *path, const char *key)
     return end > entry ? number : NAN;
 }
 
-static double left_by_limit(int resource, const char *usage)
+static double left_by_limit(unsigned resource, const char *usage)
 {
     struct rlimit limit;
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) {
