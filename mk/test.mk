@@ -10,7 +10,8 @@ TEST_TOOLS +=
 export FLATWAVE_DATA ?= $(abspath ../shared/data)
 RUN_TESTS = FLATWAVE_BUILD=$(abspath $(BUILD)) $(PYTHON) tests/run.py
 
-.PHONY: test test-acceptance test-tools test-threads test-daemon-threads test-asan test-tsan
+.PHONY: test test-acceptance test-tools test-threads test-daemon-threads
+.PHONY: asan tsan test-asan test-tsan
 
 $(BUILD)/obj/tests/%.o: FW_CPPFLAGS += -Itests/unit
 $(call objects_of,$(call sources_in,tests)): | need-test
@@ -32,9 +33,18 @@ test: test-tools $(UNIT_PROGRAMS)
 test-threads: $(THREADED_PROGRAMS)
 	@$(RUN_TESTS) $^
 
+ASAN_MAKE = FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/asan \
+	CFLAGS='-O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
+TSAN_MAKE = FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/tsan CFLAGS='-O2 -g1 -fsanitize=thread'
+
+asan:
+	+@$(ASAN_MAKE) all
+
+tsan:
+	+@$(TSAN_MAKE) all
+
 test-asan:
-	@FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/asan test \
-		CFLAGS='-O2 -g1 -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all'
+	+@$(ASAN_MAKE) test
 
 # The daemon as a whole, through the tests that make its threads meet.
 THREADED_TESTS := $(patsubst %,tests/e2e/test_%.py,protection volume_cap daemon_mishaps \
@@ -44,8 +54,8 @@ test-daemon-threads: $(PROGRAM) | need-test
 	@$(RUN_TESTS) --end-to-end $(THREADED_TESTS:%=--only %)
 
 test-tsan:
-	@FLATWAVE_SANITIZED=1 $(MAKE) BUILD=$(BUILD)/tsan test-threads test-daemon-threads \
-		CFLAGS='-O2 -g1 -fsanitize=thread'
+	+@$(TSAN_MAKE) test-threads
+	+@$(TSAN_MAKE) test-daemon-threads
 
 # Whole sessions and many rooms, which take too long for `make test`.
 test-acceptance: test-tools

@@ -73,7 +73,7 @@ static bool confine_band(const Adaptation *adaptation, FwRange *band_hz, FwError
 static FwAdaptiveEq *new_adapter(Adaptation *adaptation, FwError *error)
 {
     FW_SCRATCH(scratch);
-    FwDesignOptions options = adaptation->child->order.values.design;
+    FwDesignOptions options = adaptation->child->request.values.design;
     const bool has_band =
         find_own_band(adaptation, error) &&
         (!adaptation->is_in_sum || confine_band(adaptation, &options.band_hz, error));
@@ -108,7 +108,7 @@ static bool fill_with_noise(Adaptation *adaptation, FwError *error)
         fmax(fw_take_boost_db(plan, output),
              fw_profile_peak_gain_db(plan->laid, output, FW_CROSSOVER_STAGES | FW_TONE_STAGES));
     const double cap_dbfs =
-        child->order.values.status.max_level_dbfs - fmax(fw_gain_to_db(path.gain) + boost_db, 0);
+        child->request.values.status.max_level_dbfs - fmax(fw_gain_to_db(path.gain) + boost_db, 0);
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_NOISE,
                                  .level_dbfs = fmin(plan->spec.level_dbfs, cap_dbfs),
                                  .band_hz = plan->spec.band_hz,
@@ -259,16 +259,16 @@ static bool keep_result(Adaptation *adaptation, FwError *error)
 
 bool fw_work_adapt(FwChild *child, FwError *error)
 {
-    const FwJobRequest *order = &child->order;
+    const FwJobRequest *request = &child->request;
     FwProfile *laid = fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
     const FwCaptureRoute route =
-        order->values.adapt_source == FW_ADAPT_NOISE ? FW_ROUTE_THROUGH : FW_ROUTE_LISTEN;
+        request->values.adapt_source == FW_ADAPT_NOISE ? FW_ROUTE_THROUGH : FW_ROUTE_LISTEN;
     Adaptation adaptation = {child,
                              {laid, (int)fw_set_first(fw_child_chosen_outputs(child)) + 1, route,
-                              .spec = order->values.stimulus},
-                             .base = laid ? fw_profile_fit(child->profile, order->rate_hz,
-                                                           order->input_count, order->output_count,
-                                                           error)
+                              .spec = request->values.stimulus},
+                             .base = laid ? fw_profile_fit(child->profile, request->rate_hz,
+                                                           request->input_count,
+                                                           request->output_count, error)
                                           : NULL};
     adaptation.adapter = adaptation.base ? new_adapter(&adaptation, error) : NULL;
     const bool done = adaptation.adapter && start_tape(&adaptation, error) &&

@@ -16,7 +16,7 @@ typedef struct FwOutputHistory {
 } FwOutputHistory;
 
 typedef struct FwChild {
-    FwJobRequest order; /**< Its design options have their curves once they are loaded. */
+    FwJobRequest request; /**< Its design options have their curves once they are loaded. */
     FwLayout *layout;
     FwProfile *profile; /**< The active one, without the layout; NULL if there is none. */
     uint64_t profile_hash;

@@ -12,12 +12,12 @@
 /** The design sets these itself, from takes that have the trims taken out. */
 static void warn_of_trims(const FwChild *child, const FwSystem *system)
 {
-    const FwTrim *trims = child->order.values.controls.trims;
+    const FwTrim *trims = child->request.values.controls.trims;
     bool alike = true;
     for (size_t n = 1; n < system->output_count; n++) {
         alike &= trims[n].inverted == trims[0].inverted && trims[n].delay_ms == trims[0].delay_ms;
     }
-    for (size_t n = 0; n < system->output_count && !alike && child->order.values.design.match;
+    for (size_t n = 0; n < system->output_count && !alike && child->request.values.design.match;
          n++) {
         if (trims[n].inverted || trims[n].delay_ms > 0) {
             fw_log_warning("%s has a %s trim, which acts on top of what the design has matched; "
@@ -55,13 +55,13 @@ static FwProfile *design(FwChild *child, FwTakeSet *takes, FwError *error)
     if (!prepare(child, takes, error)) {
         return NULL;
     }
-    FwDesignOptions options = child->order.values.design;
-    options.rate_hz = options.rate_hz ? options.rate_hz : (int)child->order.rate_hz;
+    FwDesignOptions options = child->request.values.design;
+    options.rate_hz = options.rate_hz ? options.rate_hz : (int)child->request.rate_hz;
     FwWarnings warnings = {0};
     fw_warnings_relay(&warnings);
     FwProfile *profile =
-        fw_design(&(FwDesignRequest){&options, takes->measured, child->order.output_count,
-                                     child->profile, child->layout, child->order.input_count},
+        fw_design(&(FwDesignRequest){&options, takes->measured, child->request.output_count,
+                                     child->profile, child->layout, child->request.input_count},
                   error);
     fw_warnings_relay(NULL);
     profile = fw_profile_keep_if(profile && fw_warnings_keep(&warnings, profile, error), profile);
@@ -74,7 +74,8 @@ static bool apply(FwChild *child, FwProfile *profile, FwError *error)
     char when[32];
     char name[FW_NAME_SIZE];
     strftime(when, sizeof when, "%Y-%m-%d %H.%M.%S", localtime(&(time_t){time(NULL)}));
-    snprintf(name, sizeof name, "%s %s", fw_method_names[child->order.values.design.method], when);
+    snprintf(name, sizeof name, "%s %s", fw_method_names[child->request.values.design.method],
+             when);
     return fw_child_apply(child, profile, name, error);
 }
 
@@ -168,10 +169,10 @@ static bool tell_results(FwChild *child, const FwTakeSet *takes, FwError *error)
     FwProfile *laid = fw_child_lay_out(child, error);
     FwPrediction *prediction = FW_TAKE(&scratch, FwPrediction, 1);
     const FwPredictionRequest request = {laid, takes->measured,
-                                         .loudspeaker_count = child->order.output_count};
+                                         .loudspeaker_count = child->request.output_count};
     Tally outputs = {0};
     bool told = laid && fw_prediction_make(&scratch, &request, prediction, error);
-    for (size_t output = 0; told && output < child->order.output_count; output++) {
+    for (size_t output = 0; told && output < child->request.output_count; output++) {
         told = takes->measured[output].position_count == 0 ||
                tell_output(laid, prediction, output, takes->measured[output], &outputs, error);
     }

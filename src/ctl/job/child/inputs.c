@@ -13,21 +13,21 @@
 #include <string.h>
 #include <unistd.h>
 
-static bool load_target(FwJobRequest *order, FwError *error)
+static bool load_target(FwJobRequest *request, FwError *error)
 {
-    FwDesignOptions *options = &order->values.design;
+    FwDesignOptions *options = &request->values.design;
     FwFilePath path;
     fw_curve_free(&options->target_curve);
     if (strcmp(options->target, FW_CUSTOM_TARGET) == 0) {
-        return fw_target_points_parse(order->values.target_points, &options->target_curve, error);
+        return fw_target_points_parse(request->values.target_points, &options->target_curve, error);
     }
-    return fw_target_locate(order->state.text, options->target, &path, error) &&
+    return fw_target_locate(request->state.text, options->target, &path, error) &&
            (!path.text[0] || fw_curve_read(path.text, &options->target_curve, error));
 }
 
-static bool load_calibration(FwJobRequest *order, FwError *error)
+static bool load_calibration(FwJobRequest *request, FwError *error)
 {
-    const FwFilePath path = fw_calibration_locate(order->state.text, order->calibration.text);
+    const FwFilePath path = fw_calibration_locate(request->state.text, request->calibration.text);
     FwCurveFile file;
     if (!path.text[0]) {
         return true;
@@ -35,10 +35,10 @@ static bool load_calibration(FwJobRequest *order, FwError *error)
     if (!fw_calibration_read(path.text, &file, error)) {
         return false;
     }
-    fw_curve_free(&order->values.design.microphone);
-    order->values.design.microphone = fw_curve_copy(&file.level);
-    if (order->values.analysis.sensitivity_dbfs == 0 && isfinite(file.sensitivity_dbfs)) {
-        order->values.analysis.sensitivity_dbfs = file.sensitivity_dbfs;
+    fw_curve_free(&request->values.design.microphone);
+    request->values.design.microphone = fw_curve_copy(&file.level);
+    if (request->values.analysis.sensitivity_dbfs == 0 && isfinite(file.sensitivity_dbfs)) {
+        request->values.analysis.sensitivity_dbfs = file.sensitivity_dbfs;
     }
     fw_curve_file_free(&file);
     return true;
@@ -46,17 +46,17 @@ static bool load_calibration(FwJobRequest *order, FwError *error)
 
 bool fw_child_load_curves(FwChild *child, FwError *error)
 {
-    return load_target(&child->order, error) && load_calibration(&child->order, error);
+    return load_target(&child->request, error) && load_calibration(&child->request, error);
 }
 
 FwProfile *fw_child_lay_out(const FwChild *child, FwError *error)
 {
-    const FwJobRequest *order = &child->order;
+    const FwJobRequest *request = &child->request;
     const double own_rate_hz = child->profile ? child->profile->rate_hz : FW_USUAL_RATE_HZ;
-    FwProtectedLayout how = {&order->protection, child->layout,       FW_ENTRY_OUTPUT,
-                             order->input_count, order->output_count, {FW_LEFT_ALONE}};
+    FwProtectedLayout how = {&request->protection, child->layout,         FW_ENTRY_OUTPUT,
+                             request->input_count, request->output_count, {FW_LEFT_ALONE}};
     return fw_protection_lay_out(&how, child->profile,
-                                 order->rate_hz > 0 ? order->rate_hz : own_rate_hz, error);
+                                 request->rate_hz > 0 ? request->rate_hz : own_rate_hz, error);
 }
 
 FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)
@@ -64,7 +64,7 @@ FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)
     FwProfile *laid = fw_child_lay_out(child, error);
     if (laid && !fw_profile_note(laid, "target") &&
         !(fw_child_load_curves(child, error) &&
-          fw_notes_write_options(laid, &child->order.values.design, error))) {
+          fw_notes_write_options(laid, &child->request.values.design, error))) {
         fw_profile_free(laid);
         return NULL;
     }
@@ -73,7 +73,7 @@ FwProfile *fw_child_lay_out_with_target(FwChild *child, FwError *error)
 
 bool fw_child_system(const FwChild *child, const FwProfile *laid, FwSystem *system, FwError *error)
 {
-    return fw_system_of(laid, &child->order.values.design, system, error);
+    return fw_system_of(laid, &child->request.values.design, system, error);
 }
 
 void fw_child_tell_outputs(const FwSystem *system)
@@ -88,13 +88,13 @@ void fw_child_tell_outputs(const FwSystem *system)
 
 FwSet fw_child_outputs(const FwChild *child)
 {
-    const FwSet last = fw_set_of(child->order.output_count - 1);
+    const FwSet last = fw_set_of(child->request.output_count - 1);
     return last | (last - 1);
 }
 
 FwSet fw_child_chosen_outputs(const FwChild *child)
 {
-    const int chosen = child->order.values.measure_channel;
+    const int chosen = child->request.values.measure_channel;
     return chosen ? fw_set_of((size_t)chosen - 1) : fw_child_outputs(child);
 }
 
@@ -102,7 +102,7 @@ FwSet fw_child_measured_outputs(const FwChild *child)
 {
     FwSet measured = 0;
     FW_EACH (n, fw_child_outputs(child)) {
-        measured |= fw_take_next(child->order.state.text, (int)n + 1, 0) ? fw_set_of(n) : 0;
+        measured |= fw_take_next(child->request.state.text, (int)n + 1, 0) ? fw_set_of(n) : 0;
     }
     return measured;
 }
@@ -150,7 +150,7 @@ static void add_position(FwTakeSet *takes, const Position *position)
 FwTakeSet fw_take_set_load(const FwChild *child)
 {
     FW_SCRATCH(scratch);
-    const char *state = child->order.state.text;
+    const char *state = child->request.state.text;
     FwTakeSet takes = {.count = 0};
     Position *positions = FW_TAKE(&scratch, Position, FW_MAX_POSITIONS);
     FwSet measured = 0;
@@ -214,7 +214,7 @@ size_t fw_take_set_even_out(FwTakeSet *takes, const FwSystem *system)
 
 FwMeasurement *fw_child_load_verified_sum(const FwChild *child, FwSignal signal)
 {
-    return load_take(fw_verified_sum_path(child->order.state.text, child->profile_hash,
+    return load_take(fw_verified_sum_path(child->request.state.text, child->profile_hash,
                                           fw_signal_name(signal).text));
 }
 

@@ -5,7 +5,7 @@
 #include "design/design.h"
 #include "design/system/system.h"
 
-/** Gives the order's design options their target and microphone curves. */
+/** Gives the request's design options their target and microphone curves. */
 bool fw_child_load_curves(FwChild *child, FwError *error);
 
 /** The active profile with the layout over it, at the rate that it plays at. */

@@ -86,7 +86,7 @@ void fw_child_progress(FwChild *child, double fraction, const char *format, ...)
     va_end(arguments);
 
     /* A take that is tried again does not move the bar back. */
-    FwDaemonStatus *status = &child->order.values.status;
+    FwDaemonStatus *status = &child->request.values.status;
     status->job_progress =
         fw_clamp((child->steps_done + fraction) / fmax(child->steps, 1), status->job_progress, 1);
     const FwArgument progress = FW_NUMBER(status->job_progress);

@@ -30,7 +30,7 @@ static FwWork *const works[] = {
 static bool read_layout(FwChild *child, const char *bytes, FwError *error)
 {
     FW_SCRATCH(scratch);
-    const size_t size = child->order.config_bytes;
+    const size_t size = child->request.config_bytes;
     FwConfig config = fw_config_defaults();
     config.layout = fw_layout_new(error);
     const bool read = config.layout &&
@@ -44,7 +44,7 @@ static bool read_layout(FwChild *child, const char *bytes, FwError *error)
 
 static bool read_profile(FwChild *child, const char *text, FwError *error)
 {
-    const size_t size = child->order.profile_bytes;
+    const size_t size = child->request.profile_bytes;
     child->profile_hash = fw_profile_text_hash(text, size);
     child->profile = size ? fw_profile_parse(text, size, error) : NULL;
     return size == 0 || child->profile;
@@ -55,7 +55,7 @@ static void protect_layout(FwChild *child)
 {
     bool any = false;
     for (size_t n = 0; n < FW_MAX_CHANNELS; n++) {
-        any |= child->order.protection.high_passes[n].family != FW_SLOPE_NONE;
+        any |= child->request.protection.high_passes[n].family != FW_SLOPE_NONE;
     }
     fw_profile_free(any ? fw_child_lay_out(child, &(FwError){FW_OK}) : NULL);
 }
@@ -63,7 +63,7 @@ static void protect_layout(FwChild *child)
 static bool work(FwChild *child, FwError *error)
 {
     protect_layout(child);
-    return works[child->order.kind](child, error);
+    return works[child->request.kind](child, error);
 }
 
 /** If memory runs out, the kernel is to end this process rather than the daemon. */
@@ -82,10 +82,10 @@ static void step_back(void)
 bool fw_child_main(FwError *error)
 {
     struct stat status;
-    const bool ordered = fstat(FW_IPC_FD, &status) == 0 && S_ISSOCK(status.st_mode) &&
-                         fstat(FW_REQUEST_FD, &status) == 0 &&
-                         (size_t)status.st_size >= sizeof(FwJobRequest);
-    char *bytes = ordered
+    const bool started_by_daemon = fstat(FW_IPC_FD, &status) == 0 && S_ISSOCK(status.st_mode) &&
+                                   fstat(FW_REQUEST_FD, &status) == 0 &&
+                                   (size_t)status.st_size >= sizeof(FwJobRequest);
+    char *bytes = started_by_daemon
                       ? mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, FW_REQUEST_FD, 0)
                       : MAP_FAILED;
     if (bytes == MAP_FAILED) {
@@ -95,17 +95,17 @@ bool fw_child_main(FwError *error)
     fw_warnings_relay(NULL);
 
     FwChild *child = FW_NEW(FwChild, 1);
-    memcpy(&child->order, bytes, sizeof child->order);
-    const char *config_text = bytes + sizeof child->order;
+    memcpy(&child->request, bytes, sizeof child->request);
+    const char *config_text = bytes + sizeof child->request;
     const bool done = read_layout(child, config_text, error) &&
-                      read_profile(child, config_text + child->order.config_bytes, error) &&
+                      read_profile(child, config_text + child->request.config_bytes, error) &&
                       work(child, error);
     fw_child_say(done ? FW_MESSAGE("/job/done", FW_TEXT(child->summary))
                       : FW_MESSAGE("/job/failed", FW_TEXT(error->message)));
 
     munmap(bytes, (size_t)status.st_size);
-    fw_curve_free(&child->order.values.design.target_curve);
-    fw_curve_free(&child->order.values.design.microphone);
+    fw_curve_free(&child->request.values.design.target_curve);
+    fw_curve_free(&child->request.values.design.microphone);
     fw_profile_free(child->profile);
     fw_layout_free(child->layout);
     free(child);

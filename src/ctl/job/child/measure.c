@@ -8,7 +8,7 @@
 static bool keep(const FwChild *child, int channel, int position, FwMeasurement *take,
                  FwError *error)
 {
-    const char *state = child->order.state.text;
+    const char *state = child->request.state.text;
     FwMeasurement *replaced =
         fw_measurement_load(fw_take_path(state, channel, position).text, NULL);
     take->weight = replaced ? replaced->weight : take->weight;
@@ -18,7 +18,7 @@ static bool keep(const FwChild *child, int channel, int position, FwMeasurement 
     }
     FwArgument figures[FW_TAKE_FIGURES];
     const FwMessage message = fw_take_describe(take, channel, position, figures);
-    const int positions = fw_takes_count(state, (int)child->order.output_count);
+    const int positions = fw_takes_count(state, (int)child->request.output_count);
     fw_child_say(FW_MESSAGE("/status/positions", FW_NUMBER(positions)));
     fw_child_say(&message);
     return true;
@@ -30,7 +30,7 @@ static bool can_do_without(const FwChild *child, const FwSystem *system, size_t 
 {
     const bool is_spare =
         system->outputs[output].kind == FW_OUTPUT_UNUSED &&
-        child->order.values.measure_channel == 0 &&
+        child->request.values.measure_channel == 0 &&
         (child->refusal == FW_REFUSAL_SILENT || child->refusal == FW_REFUSAL_NO_INPUT);
     if (is_spare) {
         fw_log_warning("%s (no input feeds it, so it is left out)", error->message);
@@ -40,9 +40,9 @@ static bool can_do_without(const FwChild *child, const FwSystem *system, size_t 
 
 static bool set_aside(const FwChild *child, FwError *error)
 {
-    const int chosen = child->order.values.measure_channel;
-    return fw_takes_set_aside(child->order.state.text, chosen ? chosen : 1,
-                              chosen ? chosen : (int)child->order.output_count, error);
+    const int chosen = child->request.values.measure_channel;
+    return fw_takes_set_aside(child->request.state.text, chosen ? chosen : 1,
+                              chosen ? chosen : (int)child->request.output_count, error);
 }
 
 static bool measure_each(FwChild *child, FwTimedTakes *takes, int position, bool afresh,
@@ -65,7 +65,7 @@ static bool measure_each(FwChild *child, FwTimedTakes *takes, int position, bool
 
 bool fw_step_measure(FwChild *child, int position, int tries, bool afresh, FwError *error)
 {
-    const FwStimulusSpec *spec = &child->order.values.stimulus;
+    const FwStimulusSpec *spec = &child->request.values.stimulus;
     if (spec->kind == FW_STIMULUS_LINE_UP) {
         return FW_FAIL(error, FW_ERR_OPTION, "a line-up is no position; set /measure/stimulus");
     }
@@ -89,7 +89,7 @@ static int last_position(const FwChild *child, int limit)
 {
     for (int position = limit; position > 0; position--) {
         FW_EACH (n, fw_child_chosen_outputs(child)) {
-            if (fw_take_exists(child->order.state.text, (int)n + 1, position)) {
+            if (fw_take_exists(child->request.state.text, (int)n + 1, position)) {
                 return position;
             }
         }
@@ -99,8 +99,8 @@ static int last_position(const FwChild *child, int limit)
 
 bool fw_work_measure(FwChild *child, FwError *error)
 {
-    const bool redo = child->order.kind == FW_JOB_REDO;
-    const int position = redo ? child->order.number : last_position(child, FW_MAX_POSITIONS) + 1;
+    const bool redo = child->request.kind == FW_JOB_REDO;
+    const int position = redo ? child->request.number : last_position(child, FW_MAX_POSITIONS) + 1;
     if (redo && last_position(child, position) != position) {
         return FW_FAIL(error, FW_ERR_OPTION, "there is no position %d (see /measure/list)",
                        position);
@@ -111,7 +111,7 @@ bool fw_work_measure(FwChild *child, FwError *error)
     }
     child->steps = (int)fw_set_count(fw_child_chosen_outputs(child));
     fw_child_summarise(child, "position %d is stored", position);
-    if (!redo && child->order.values.stimulus.kind == FW_STIMULUS_LINE_UP) {
+    if (!redo && child->request.values.stimulus.kind == FW_STIMULUS_LINE_UP) {
         return fw_work_line_up(child, error);
     }
     return fw_child_load_curves(child, error) && fw_step_measure(child, position, 1, false, error);
@@ -137,10 +137,10 @@ bool fw_work_line_up(FwChild *child, FwError *error)
 {
     FwProfile *laid = fw_child_load_curves(child, error) ? fw_child_lay_out(child, error) : NULL;
     const FwStimulusSpec spec = {.kind = FW_STIMULUS_LINE_UP,
-                                 .level_dbfs = child->order.values.stimulus.level_dbfs,
-                                 .band_hz = child->order.values.stimulus.band_hz,
+                                 .level_dbfs = child->request.values.stimulus.level_dbfs,
+                                 .band_hz = child->request.values.stimulus.band_hz,
                                  .brief = true,
-                                 .wake_seconds = child->order.values.stimulus.wake_seconds};
+                                 .wake_seconds = child->request.values.stimulus.wake_seconds};
     const FwTakePlan usual = {laid, .spec = spec, .tries = 1, .label = "checking the level"};
     child->steps = (int)fw_set_count(fw_child_chosen_outputs(child));
 

@@ -195,7 +195,7 @@ static bool await_end(FwPlayback *playback, FwChild *child, const FwTakePlan *pl
 bool fw_playback_run(FwPlayback *playback, FwChild *child, const FwTakePlan *plan,
                      const FwStimulus *stimulus, FwMargins margins, FwError *error)
 {
-    *playback = (FwPlayback){.options = child->order.values.analysis};
+    *playback = (FwPlayback){.options = child->request.values.analysis};
     return start(playback, child, plan, stimulus, margins, error) &&
            await_end(playback, child, plan, error);
 }

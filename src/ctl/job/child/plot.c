@@ -205,7 +205,7 @@ bool fw_work_plot(FwChild *child, FwError *error)
     }
     /* The plots show the target that the next design will have, so that it can be dragged. */
     plotted = plotted && fw_child_load_curves(child, error) &&
-              fw_notes_write_options(laid, &child->order.values.design, error) &&
+              fw_notes_write_options(laid, &child->request.values.design, error) &&
               plot_all(child, laid, &system, error);
     fw_profile_free(laid);
     return plotted;

@@ -25,11 +25,11 @@ static bool write_report(const FwChild *child, const FwProfile *laid, const char
     FwTakeSet takes = fw_take_set_load(child);
     fw_take_set_even_out(&takes, &system);
     FwVerifiedSum sums[FW_MAX_SIGNALS];
-    const FwReportRequest request = {.name = child->order.profile_name,
+    const FwReportRequest request = {.name = child->request.profile_name,
                                      .profile = laid,
                                      .before = takes.measured,
                                      .verified = takes.verified,
-                                     .loudspeaker_count = child->order.output_count,
+                                     .loudspeaker_count = child->request.output_count,
                                      .uncorrected = takes.uncorrected,
                                      .sums = sums,
                                      .sum_count = load_sums(child, &system, sums)};
@@ -45,7 +45,7 @@ bool fw_work_report(FwChild *child, FwError *error)
 {
     fw_child_progress(child, 0, "writing the report");
     FwProfile *laid = fw_child_lay_out_with_target(child, error);
-    const FwFilePath path = fw_file_path("%s/" FW_REPORT_FILE, child->order.state.text);
+    const FwFilePath path = fw_file_path("%s/" FW_REPORT_FILE, child->request.state.text);
     const bool written = laid && write_report(child, laid, path.text, error);
     fw_profile_free(laid);
     fw_child_summarise(child, "%s", path.text);

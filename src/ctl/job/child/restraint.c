@@ -96,14 +96,14 @@ bool fw_restrain(const FwChild *child, const FwTakePlan *plan, const FwOutputPat
     double excess_db = 0;
     FW_EACH (n, outputs) {
         double headroom_db;
-        if (!fw_output_headroom_db(&child->order.engine, &child->order.limits[n],
+        if (!fw_output_headroom_db(&child->request.engine, &child->request.limits[n],
                                    plan->laid->rate_hz, sent[n], part.frames, &headroom_db,
                                    error)) {
             return false;
         }
         const double level_db = direct ? fw_gain_to_db(fw_peak(sent[n], part.frames))
                                        : part.level_dbfs + fw_take_boost_db(plan, n);
-        const double over_db = fmax(level_db - child->order.values.status.max_level_dbfs,
+        const double over_db = fmax(level_db - child->request.values.status.max_level_dbfs,
                                     limiter_margin_db - headroom_db);
         excess_db = fmax(excess_db, fw_gain_to_db(paths[n].gain) + over_db);
     }

@@ -66,7 +66,7 @@ static void play(FwChild *child, const FwTakePlan *plan, Attempt *attempt)
     FwPlayback playback = {0};
     *findings = (FwFindings){0};
     attempt->measurement = NULL;
-    if (fw_stimulus_make(&stimulus, &attempt->spec, child->order.rate_hz, &findings->error) &&
+    if (fw_stimulus_make(&stimulus, &attempt->spec, child->request.rate_hz, &findings->error) &&
         fw_playback_run(&playback, child, plan, &stimulus, attempt->margins, &findings->error)) {
         analyse(plan, &stimulus, &playback, attempt);
         attempt->spec = stimulus.spec;
@@ -89,14 +89,15 @@ static Attempt first_attempt(FwChild *child, const FwTakePlan *plan)
     const FwOutputHistory *history = history_of(child, plan->channel);
     Attempt attempt = {
         plan->spec,
-        {history->latency_s, fmax(child->order.values.max_latency_s, history->latency_s)},
+        {history->latency_s, fmax(child->request.values.max_latency_s, history->latency_s)},
         NULL,
         {0}};
     FwStimulusSpec *spec = &attempt.spec;
     spec->reference = plan->route == FW_ROUTE_DIRECT ? spec->reference : 0;
     spec->wake_seconds = is_awake(child, plan->channel) ? 0 : spec->wake_seconds;
     FwStimulus planned;
-    if (history->shortfall_db > 0 && fw_stimulus_plan(&planned, spec, child->order.rate_hz, NULL)) {
+    if (history->shortfall_db > 0 &&
+        fw_stimulus_plan(&planned, spec, child->request.rate_hz, NULL)) {
         *spec = fw_lengthened(planned.spec, history->shortfall_db);
     }
     return attempt;
@@ -130,7 +131,7 @@ static double next_level(const FwChild *child, double chosen_dbfs, double tried_
     switch (refusal) {
     case FW_REFUSAL_NOISY:
         return fmin(fmin(tried_dbfs, chosen_dbfs) + retry_step_db,
-                    child->order.values.status.max_level_dbfs);
+                    child->request.values.status.max_level_dbfs);
     case FW_REFUSAL_CLIPPED:
     case FW_REFUSAL_COMPRESSED:
         return tried_dbfs - retry_step_db;
@@ -158,7 +159,7 @@ static void conclude(FwChild *child, const FwTakePlan *plan, const Attempt *best
     snprintf(prefix, sizeof prefix, "%s: ", plan->title.text);
     fw_findings_log(&best->findings, prefix);
     const double latency_s = best->findings.delay_seconds;
-    if (waited && latency_s > child->order.values.max_latency_s) {
+    if (waited && latency_s > child->request.values.max_latency_s) {
         history_of(child, plan->channel)->latency_s = latency_s + spare_latency_s;
         fw_log_warning(
             "%sthe sound comes %.1f s late; set /measure/max-latency above that to save a take",

@@ -11,7 +11,7 @@ static const double least_chirp_octaves = 0.5;
 
 static bool is_muted(const FwChild *child, size_t output)
 {
-    return child->order.values.controls.trims[output].mute;
+    return child->request.values.controls.trims[output].mute;
 }
 
 /** How much of the chirps' band the output plays. */
@@ -24,7 +24,7 @@ static double chirp_octaves(const FwSystemOutput *output, FwRange chirp_hz)
 /** The first of the outputs that play most of the chirps, from 1, or 0. */
 static int best_player(const FwChild *child, const FwSystem *system, FwSet among, bool in_bass)
 {
-    const FwRange chirp_hz = fw_reference_band(in_bass, child->order.rate_hz);
+    const FwRange chirp_hz = fw_reference_band(in_bass, child->request.rate_hz);
     double most_octaves = least_chirp_octaves;
     int best = 0;
     FW_EACH (n, among) {
@@ -51,7 +51,7 @@ bool fw_timed_takes_begin(const FwChild *child, FwTimedTakes *takes, const FwTak
 {
     const int given = plan->spec.reference;
     *takes = (FwTimedTakes){*plan, .reference = {given, .seconds = NAN},
-                            .automatic = !given && child->order.values.auto_reference};
+                            .automatic = !given && child->request.values.auto_reference};
     if (!fw_child_system(child, plan->laid, &takes->system, error)) {
         return false;
     }
@@ -67,7 +67,7 @@ bool fw_timed_takes_begin(const FwChild *child, FwTimedTakes *takes, const FwTak
 static FwMeasurement *load(const FwChild *child, size_t output, int position)
 {
     return fw_measurement_load(
-        fw_take_path(child->order.state.text, (int)output + 1, position).text, NULL);
+        fw_take_path(child->request.state.text, (int)output + 1, position).text, NULL);
 }
 
 /** That of the first of these outputs' stored takes to have one that can be played now. */
@@ -77,7 +77,7 @@ static FwTimingReference stored_reference(const FwChild *child, FwSet among, int
         FwMeasurement *take = load(child, n, position);
         const FwTimingReference reference = take ? take->reference : (FwTimingReference){0};
         fw_measurement_free(take);
-        if (reference.output > 0 && (size_t)reference.output <= child->order.output_count &&
+        if (reference.output > 0 && (size_t)reference.output <= child->request.output_count &&
             !is_muted(child, (size_t)reference.output - 1)) {
             return reference;
         }

@@ -10,7 +10,7 @@
 /** Of all outputs in turn, those that were never measured may have no loudspeaker. */
 static FwSet choose_outputs(const FwChild *child, const FwProfile *laid)
 {
-    if (child->order.values.measure_channel > 0) {
+    if (child->request.values.measure_channel > 0) {
         return fw_child_chosen_outputs(child);
     }
     const FwSet measured = fw_child_measured_outputs(child);
@@ -41,7 +41,7 @@ static FwSet choose_alone(const FwVerification *verification, const FwStimulusSp
 static bool begin(FwVerification *verification, int tries, FwError *error)
 {
     FwChild *child = verification->child;
-    FwTakePlan plan = {verification->laid, .spec = child->order.values.stimulus, .tries = tries,
+    FwTakePlan plan = {verification->laid, .spec = child->request.values.stimulus, .tries = tries,
                        .label = "verifying without the equaliser"};
     if (plan.spec.kind == FW_STIMULUS_LINE_UP) {
         plan.spec.kind = FW_STIMULUS_SWEEP;
@@ -73,7 +73,7 @@ static bool store_afresh(const FwMeasurement *take, FwFilePath path, FwError *er
 
 static bool store(const FwVerification *verification, FwError *error)
 {
-    const char *state = verification->child->order.state.text;
+    const char *state = verification->child->request.state.text;
     const uint64_t hash = verification->child->profile_hash;
     bool stored = fw_state_delete(fw_verified_sums_folder(state).text, error);
     FW_EACH (n, verification->played) {

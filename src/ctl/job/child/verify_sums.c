@@ -122,7 +122,7 @@ static void warn_of_reversal(const FwVerification *verification, const FwReversa
     const FwSystem *system = &verification->system;
     const FwTitle title = fw_system_output_title(system, reversal->output);
     const bool by_trim =
-        verification->child->order.values.controls.trims[reversal->output].inverted;
+        verification->child->request.values.controls.trims[reversal->output].inverted;
     char other[sizeof title.text + sizeof " or "] = "";
     if (reversal->other != FW_NONE) {
         snprintf(other, sizeof other, "%s or ",
@@ -147,7 +147,8 @@ bool fw_verify_sums(FwVerification *verification, FwError *error)
     }
     FwLoudspeaker loudspeakers[FW_MAX_CHANNELS] = {0};
     FW_EACH (n, verification->played) {
-        restore_trim(verification->direct[n], &verification->child->order.values.controls.trims[n]);
+        restore_trim(verification->direct[n],
+                     &verification->child->request.values.controls.trims[n]);
         loudspeakers[n] = (FwLoudspeaker){(const FwMeasurement **)&verification->direct[n], 1};
     }
     FwPredictionRequest request = {verification->laid, loudspeakers,
