@@ -153,6 +153,8 @@ def test_the_microphone_is_linked_only_while_a_job_listens(desktop, start_on):
     daemon.ask("/measure/start")
     wait_until(lambda: desktop.links("flatwave:mic") == ["mic:capture_FL"], "the link")
     daemon.ask("/job/cancel")
+    daemon.wait_for("/status/job", "")
+    daemon.job("/measure/lineup", succeeds=False)  # It plays once the link has settled, in vain.
     wait_until(lambda: desktop.links("flatwave:mic") == [], "the link to go")
 
 
@@ -163,6 +165,6 @@ def test_the_names_that_devices_lists_can_be_pasted(desktop, start_on):
              for pattern, key in [(f"playback: {DAC}", "output-links"), (MIC, "mic-links"),
                                   ("capture: Corrected", "input-links")]]
     desktop.play()
-    daemon = start_on("[audio]\n" + "".join(lines))
+    daemon = start_on("[audio]\nmic-open = always\n" + "".join(lines))
     desktop.wait_to_hear(CORRECTED)
-    assert "not linked" not in daemon.log
+    assert desktop.links("flatwave:mic") == ["mic:capture_FL"] and "not linked" not in daemon.log
