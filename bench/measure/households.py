@@ -10,7 +10,7 @@ from markdown_table import print_head, print_row
 from support.households import NAMES, STIMULI, Outcome, visit
 
 # The tests, and the trials by which the checks' limits were chosen, use lower seeds.
-FIRST_SEED = 100000
+FIRST_SEED = 300000
 
 
 def visit_in(folder: Path, seed: int) -> Outcome:

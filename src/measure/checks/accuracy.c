@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/statistics.h"
+#include "measure/checks/snr.h"
 
 static const FwRange audible_hz = {20, 16500};
 static const double sixth_octave = 1.0 / 6;
@@ -87,6 +88,25 @@ static double bearable_share(double freedom)
     return fw_square((sqrt(fw_square(beat) + 4 * limit) - beat) / 2);
 }
 
+/** Hum that fits a period evenly is the same in every repeat. It still fills the response's tail.
+ */
+static void count_hum_left(const FwEvidence *evidence)
+{
+    const FwMeasurement *measurement = evidence->measurement;
+    const FwTakeRow *row = &evidence->rows[measurement->main_level];
+    const double top_hz = fw_top_of_hum_hz(evidence);
+    if (top_hz == 0) {
+        return;
+    }
+    FwCurve tail = fw_snr_from_tail(row->response, measurement->response.frames,
+                                    measurement->response.rate_hz);
+    FwCurve *snr = &row->level->snr;
+    for (size_t i = 0; tail.count && i < snr->count && snr->hz[i] < top_hz; i++) {
+        snr->value[i] = fmin(snr->value[i], fw_curve_at(&tail, snr->hz[i]));
+    }
+    fw_curve_free(&tail);
+}
+
 /** How many independent values the noise has in a sixth of an octave. A tone has few. */
 static double freedom_at(const FwEvidence *evidence, double hz)
 {
@@ -114,6 +134,7 @@ void fw_judge_accuracy(const FwEvidence *evidence, FwRange band_hz, FwFindings *
     if (snr->count == 0 || band_hz.high == 0) {
         return;
     }
+    count_hum_left(evidence);
     FW_SCRATCH(scratch);
     const FwSpectrum spectrum = main_spectrum(&scratch, measurement);
     FwCurve points = fw_curve_new_octaves(band_hz.low, band_hz.high * 1.01, 12);

@@ -7,5 +7,6 @@
 /** The band that the loudspeaker plays, or that noise could be hiding it in. */
 FwRange fw_loudspeaker_band(const FwEvidence *evidence);
 
-/** Warns if steady noise may move a sixth of an octave of the main level by over 1 dB there. */
+/** Warns if steady noise may move a sixth of an octave of the main level by over 1 dB there. What
+ * is left of hum is first counted in its noise ratio. */
 void fw_judge_accuracy(const FwEvidence *evidence, FwRange band_hz, FwFindings *findings);

@@ -96,7 +96,8 @@ bool fw_check_timing(const FwEvidence *evidence, FwFindings *findings)
         return true;
     case FW_MISMATCH_MOVEMENT:
         return FW_REFUSE(findings, FW_REFUSAL_MOVEMENT,
-                         "the treble of its parts does not line up, as when the microphone moves");
+                         "the treble of its parts does not line up, as when the microphone moves, "
+                         "or after a very brief dropout");
     case FW_MISMATCH_OTHER_SOUND:
         return FW_REFUSE(findings, FW_REFUSAL_PASSING_SOUND,
                          "a passing sound, such as a voice, or a long dropout covers part of it");

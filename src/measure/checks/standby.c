@@ -112,6 +112,6 @@ bool fw_check_subwoofer_standby(const FwEvidence *evidence, FwFindings *findings
     return bass_hz == 0 ||
            FW_REFUSE(findings, FW_REFUSAL_ASLEEP,
                      "only its end has the bass below %.0f Hz, as when a subwoofer wakes late or "
-                     "a rumble passes",
+                     "a rumble or a voice passes",
                      bass_hz);
 }
