@@ -141,6 +141,18 @@ bool fw_varispeed_write(FwVarispeed *varispeed, const float *const *inputs, size
     return true;
 }
 
+void fw_varispeed_erase(FwVarispeed *varispeed, size_t frames)
+{
+    frames = fw_min_size(frames, (size_t)varispeed->backlog);
+    for (size_t channel = 0; channel < varispeed->channels; channel++) {
+        float *ring = ring_of(varispeed, channel);
+        for (size_t i = 1; i <= frames; i++) {
+            const size_t place = (varispeed->written - i) & (varispeed->ring_frames - 1);
+            ring[place] = ring[place + varispeed->ring_frames] = 0;
+        }
+    }
+}
+
 static void make_kernel(float *restrict kernel, const float *restrict table, size_t taps,
                         double fraction)
 {

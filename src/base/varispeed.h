@@ -35,5 +35,8 @@ void fw_varispeed_clear(FwVarispeed *varispeed, double backlog_frames);
 /** Realtime. False, with nothing written, if the backlog would pass the capacity. */
 bool fw_varispeed_write(FwVarispeed *varispeed, const float *const *inputs, size_t frames);
 
+/** Realtime. Turns the newest frames into silence, as far as they are still to be read. */
+void fw_varispeed_erase(FwVarispeed *varispeed, size_t frames);
+
 /** Realtime. Takes `step` input frames for each. False, with nothing read, if too few wait. */
 bool fw_varispeed_read(FwVarispeed *varispeed, double step, float *const *outputs, size_t frames);

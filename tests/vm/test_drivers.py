@@ -104,7 +104,7 @@ def test_pipe_plays_in_the_sandbox(scenario):
 
 def test_channels_are_neither_dropped_nor_mixed(scenario):
     assert "it has 2 channels, and 3 are needed" in scenario.status("three")["reason"]
-    assert_played(scenario.heard(), NOISE[:, ::-1])
+    assert_played(scenario.heard(), np.pad(NOISE[:, ::-1], ((0, RATE // 4), (0, 0))))
 
 
 def test_duplex_on_one_card_stays_in_step(scenario):

@@ -213,6 +213,8 @@ static void begin_playing_out(FwCaptureStream *stream)
 {
     stream->playing_out = true;
     enqueue(stream, stream->last_frames);
+    fw_varispeed_erase(stream->queue,
+                       (size_t)ceil(stream->plan.junk_seconds * stream->shape.rate_hz));
     const double period =
         fw_follower_step(&stream->follower) * (double)stream->playback.period_frames;
     const size_t frames = fw_min_size((size_t)period + 2 * fw_varispeed_delay(stream->queue),

@@ -33,6 +33,7 @@ typedef enum FwCaptureCondition {
 typedef struct FwCapturePlan {
     FwChannelMap map;
     double slack_seconds; /**< Added latency, for clocks to wander in. */
+    double junk_seconds;  /**< So much before a recall is not to be played. */
     bool metered;         /**< Its rate may change unannounced, so it is silent until measured. */
     bool prompt;          /**< A player has just begun: pass its sound from the first frame. */
     bool steered;         /**< Ask for a `speed`, and leave the samples as they are. */

@@ -32,7 +32,7 @@ static void publish(FwSource *source, const FwPcmShape *shape, const FwError *tr
         report->latency_frames = fw_capture_latency(shape, &source->dac->shape, SLACK_SECONDS);
     }
     report->unlocked = source->controls.kind == FW_SOURCE_RECEIVER && !source->signal.rate_hz;
-    report->trouble = trouble ? *trouble : (FwError){FW_OK};
+    report->trouble = trouble ? *trouble : (FwError){.status = FW_OK};
     pthread_mutex_unlock(&source->lock);
     fw_host_raise(source->host, 0);
 }
@@ -151,12 +151,21 @@ static bool await_detachment(FwSource *source)
     return !source->stopping;
 }
 
+/** The loopback sees a player's end only at its next tick, and copies stale sound until then. */
+static double junk_seconds(const FwSource *source)
+{
+    struct timespec tick = {0};
+    clock_getres(CLOCK_MONOTONIC_COARSE, &tick);
+    return source->controls.kind == FW_SOURCE_LOOPBACK ? 1e-9 * (double)tick.tv_nsec : 0;
+}
+
 static bool attach(FwSource *source, FwError *error)
 {
     const FwPcmShape shape = source->pcm.shape;
     const FwCapturePlan plan = {
         .map = fw_channel_map_fitted(&source->map, shape.channels),
         .slack_seconds = SLACK_SECONDS,
+        .junk_seconds = junk_seconds(source),
         .metered = !announces(source),
         .prompt = announces(source) && source->fresh,
         .steered = source->host->settings.steer_clock && source->controls.pitch_name &&
