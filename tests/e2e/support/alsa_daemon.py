@@ -133,7 +133,9 @@ def change_rate(daemon, capture, playback, rate, change):
         daemon.wait_for("/status/source-rate", rate)
         end = playback.now() + 0.1
     heard = playback.played(start, end + SETTLING_S)[1][:, 0]
-    right = is_tone(heard, rate / CYCLE_FRAMES, LEVEL)
+    # Locking on, the resampler may bend the pitch by 0.6 %. The nearest wrong rate is 8 % off.
+    right = np.any([is_tone(heard, bend * rate / CYCLE_FRAMES, LEVEL)
+                    for bend in np.linspace(0.993, 1.007, 15)], axis=0)
     assert right[-5:].all() and daemon.get("/status/reason") == ""
     return np.sum(is_sound(heard) & ~right) / 100, (np.flatnonzero(~right)[-1] + 1) / 100
 
