@@ -3,6 +3,7 @@ import os
 
 import jack
 
+from support.jack_server import running
 from support.osc import values_of
 from support.program import flatwave
 from support.waiting import wait_until
@@ -54,7 +55,7 @@ def test_each_unlinked_channel_is_named_with_its_cause(jack_server, start_daemon
     client = jack.Client(amplifier, no_start_server=True, servername=jack_server.name)
     client.inports.register("in")
     client.set_process_callback(lambda frames: None)
-    with client:
+    with running(client):
         wait_for_reason(daemon, 'input 1 is not linked: no port matches "music:left"')
         jack_server.probe.connect("system:capture_1", "flatwave:in_1")
         daemon.wait_for("/status/reason", "")

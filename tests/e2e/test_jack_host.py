@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from support import profiles
+from support.jack_server import running
 from support.program import BUILD, SANITIZED, flatwave
 from support.waiting import wait_until
 
@@ -128,7 +129,7 @@ def test_links_are_made_as_ports_appear_and_not_forced_back(jack_server, start_d
         player = jack.Client(name, no_start_server=True, servername=jack_server.name)
         player.outports.register("right")
         player.set_process_callback(lambda frames: None)
-        with player:
+        with running(player):
             wait_until(lambda: probe.links("flatwave:in_2") == [f"{name}:right"], "the link")
             assert probe.links("flatwave:in_1") == []
     assert probe.links("flatwave:out_1") == []

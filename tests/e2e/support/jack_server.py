@@ -1,7 +1,9 @@
 """A private, real JACK server for each test, and a client that plays into it and records."""
+import faulthandler
 import os
 import signal
 import subprocess
+import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
@@ -15,9 +17,37 @@ from support.waiting import DEADLINE_S, wait_until
 
 # A synchronous server waits ten times this long for a late client before it goes on without it.
 CLIENT_TIMEOUT_MS = 3000
+NOTIFICATION_S = 0.02
 
 jack.set_error_function(lambda message: None)
 jack.set_info_function(lambda message: None)
+
+
+def close_clients(*clients):
+    """Closing cancels a client's threads wherever they are.
+
+    They must not be holding Python's lock, nor libjack's, as one does while it hears that another
+    client has left. If libjack deadlocks all the same, it is lost to this whole process, which ends
+    so that the suite can go on in another.
+    """
+    for client in clients:
+        client.deactivate()
+    faulthandler.dump_traceback_later(DEADLINE_S, exit=True, file=sys.__stderr__)
+    try:
+        for client in clients:
+            time.sleep(NOTIFICATION_S)
+            client.close()
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
+def running(client):
+    client.activate()
+    try:
+        yield
+    finally:
+        close_clients(client)
 
 
 class Probe:
@@ -39,11 +69,7 @@ class Probe:
         self._active = False
 
     def close(self):
-        for client in (self.player, self.recorder):
-            # Closing cancels the client's threads, which must not be holding Python's lock.
-            client.deactivate()
-        for client in (self.player, self.recorder):
-            client.close()
+        close_clients(self.player, self.recorder)
 
     def ports(self):
         return [port.name for port in self.player.get_ports()]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import signal as dsp
 
+from support.jack_server import close_clients
 from support.live import store_profile
 from support.profiles import band, bands, fir, routed, single
 from support.waiting import wait_until
@@ -65,10 +66,7 @@ class Listener:
             client.activate()
 
     def close(self):
-        for client in (self.player, self.recorder):
-            client.deactivate()
-        for client in (self.player, self.recorder):
-            client.close()
+        close_clients(self.player, self.recorder)
 
     def wait(self, seconds):
         count = len(self._blocks) + int(np.ceil(seconds * self.rate / self.period))
