@@ -193,10 +193,12 @@ def test_a_job_opens_the_microphone_and_the_dac_and_closes_them_again(alsa, star
     wait_until(lambda: not mic.read("open_hz") and not playback.read("open_hz"), "both to close")
 
     mic.become("vanished")
-    start = playback.now()
+    played_bytes = playback.jack.stat().st_size
     assert 'there is no microphone: capture PCM "mic"' in daemon.job("/measure/start",
                                                                      succeeds=False)[-1][2]
-    assert not playback.played(start, playback.now())[1].any()
+    # The DAC may be released again at any moment, or not have been opened at all.
+    wait_until(lambda: not playback.read("open_hz"), "the DAC to close")
+    assert not any(playback.jack.read_bytes()[played_bytes:])
 
 
 def test_a_dac_is_taken_back_for_a_source_on_another_clock_or_is_said_to_be_gone(alsa, start_cards):
