@@ -104,7 +104,8 @@ def test_the_package_depends_on_every_library_that_the_program_loads_by_name(tmp
     """dpkg finds only those that are linked."""
     run("dpkg-deb", "--extract", package(), tmp_path)
     program = tmp_path / "usr" / "bin" / "flatwave"
-    named = set(re.findall(r"lib[\w+-]+\.so\.\d+", run("readelf", "-p", ".rodata", program)))
+    texts = run("readelf", "-p", ".rodata", program, errors="replace")
+    named = set(re.findall(r"lib[\w+-]+\.so\.\d+", texts))
     assert "liblapacke.so.3" in named
     depends = re.findall(r"(?:^|, )([\w.+-]+)", run("dpkg-deb", "--field", package(), "Depends"))
     for library in named:
